@@ -13,8 +13,8 @@ import twdp
 from tests.coverage.graded_cases import listed_sets, radius_sets
 from tests.random_coverage import close, written
 from twdp import coverage
-from twdp.coverage.instances import shortlist
 from twdp.coverage.methods import auto, dp, shortlisting
+from twdp.coverage.problems import shortlist
 from twdp.engine.answers import pricing
 
 pytestmark = pytest.mark.filterwarnings("ignore:The matrix holds only 0 and 1")

@@ -7,6 +7,7 @@ import typer
 
 import twdp
 from decompositions.errors import InputError, LimitError
+from twdp.base.advice import on_the_command_line
 from twdp.base.executors import ClusterLost
 from twdp.base.output import is_closed_pipe
 from twdp.cli import cover, explain, graphs, models, solve
@@ -54,7 +55,7 @@ def _twdp(
 def run(arguments: Sequence[str]) -> int:
     """Run one command and return its exit status."""
     try:
-        with notes_on_stderr():
+        with on_the_command_line(), notes_on_stderr():
             app(list(arguments), prog_name="twdp")
     except SystemExit as ending:
         # Typer prints help itself, and exits with 1 if the reader has left.

@@ -8,12 +8,12 @@ from decompositions.errors import InputError
 from twdp.base.limits import Limits, Resources
 from twdp.base.numbers import Number, exact
 from twdp.coverage.instances.instance import Instance
-from twdp.coverage.instances.problem import Choice
-from twdp.coverage.instances.shares import Shares
 from twdp.coverage.methods import greedy
 from twdp.coverage.methods.catalogue import attempt, method_named
 from twdp.coverage.methods.route import INTERRUPTED, Task, restating_interrupted
 from twdp.coverage.methods.shortlisting import by_shortlist
+from twdp.coverage.problems.problem import Choice
+from twdp.coverage.problems.shares import Shares
 from twdp.coverage.question import Question
 from twdp.coverage.request import OVER_BUDGET, Request
 from twdp.coverage.solution import Solution, infeasible

@@ -10,9 +10,9 @@ from twdp.base.limits import Resources
 from twdp.coverage.best_choice import solve
 from twdp.coverage.instances.containers import picked
 from twdp.coverage.instances.instance import Instance
-from twdp.coverage.instances.problem import Choice
-from twdp.coverage.instances.shares import Shares
 from twdp.coverage.methods.route import restating_interrupted
+from twdp.coverage.problems.problem import Choice
+from twdp.coverage.problems.shares import Shares
 from twdp.coverage.question import Question, listed
 from twdp.coverage.solution import Solution
 from twdp.model.constraints import Constraint

@@ -15,10 +15,10 @@ from twdp.base.limits import Limits, OutOfTime, Resources
 from twdp.base.numbers import Number, TooFine, exact, too_fine
 from twdp.coverage.best_choice import checked_epsilon
 from twdp.coverage.instances.instance import Instance
-from twdp.coverage.instances.shares import Shares
 from twdp.coverage.methods.catalogue import attempt
 from twdp.coverage.methods.on_engine import AllBudgets
 from twdp.coverage.methods.route import ASKED_FOR, Task
+from twdp.coverage.problems.shares import Shares
 from twdp.coverage.question import Question
 from twdp.coverage.request import OVER_BUDGET, Request
 from twdp.coverage.solution import Solution, infeasible

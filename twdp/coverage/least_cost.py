@@ -16,10 +16,10 @@ from twdp.base.limits import Limits, Resources
 from twdp.base.names import some_of
 from twdp.base.numbers import MAX_EXACT_SUM, Number, exact
 from twdp.coverage.instances.instance import Instance
-from twdp.coverage.instances.problem import Choice, Problem, Value, added_up
-from twdp.coverage.instances.shares import Shares
 from twdp.coverage.methods.catalogue import attempt, method_named
 from twdp.coverage.methods.route import INTERRUPTED, Task, restating_interrupted
+from twdp.coverage.problems.problem import Choice, Problem, Value, added_up
+from twdp.coverage.problems.shares import Shares
 from twdp.coverage.question import Question
 from twdp.coverage.request import Request
 from twdp.coverage.solution import Solution, infeasible

@@ -12,11 +12,11 @@ from decompositions.errors import InputError
 from twdp.base.names import hint
 from twdp.base.numbers import Number, Unit
 from twdp.coverage.instances.containers import picked
-from twdp.coverage.instances.contributions import contributions, servers
 from twdp.coverage.instances.instance import Instance
-from twdp.coverage.instances.problem import Choice, Value, added_up
-from twdp.coverage.instances.rules import Rules
-from twdp.coverage.instances.shares import Shares, checked_shares, with_shares
+from twdp.coverage.problems.contributions import contributions, servers
+from twdp.coverage.problems.problem import Choice, Value, added_up
+from twdp.coverage.problems.rules import Rules
+from twdp.coverage.problems.shares import Shares, checked_shares, with_shares
 from twdp.coverage.solution import Solution
 from twdp.model.constraints import Constraint, Predicate
 from twdp.model.model import Model

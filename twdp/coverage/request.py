@@ -9,8 +9,8 @@ import numpy as np
 from decompositions.errors import InputError, LimitError
 from twdp.base.limits import Limits
 from twdp.base.numbers import Number, budget_axis, exact, too_fine
-from twdp.coverage.instances.contributions import without_idle
-from twdp.coverage.instances.problem import Choice, Problem, added_up
+from twdp.coverage.problems.contributions import without_idle
+from twdp.coverage.problems.problem import Choice, Problem, added_up
 from twdp.coverage.question import Question
 from twdp.coverage.solution import Solution
 from twdp.model.families import Budget

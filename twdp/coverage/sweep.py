@@ -9,8 +9,8 @@ import numpy as np
 from twdp.base.limits import Limits, OutOfTime
 from twdp.base.numbers import exact
 from twdp.coverage.best_choice import solve_request
-from twdp.coverage.instances.contributions import contributions
-from twdp.coverage.instances.problem import Choice
+from twdp.coverage.problems.contributions import contributions
+from twdp.coverage.problems.problem import Choice
 from twdp.coverage.request import Request
 from twdp.coverage.solution import Solution
 

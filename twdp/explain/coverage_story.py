@@ -14,8 +14,8 @@ from twdp.base.limits import Limits
 from twdp.base.numbers import Number, total
 from twdp.coverage.formulations import paper_sum_tree
 from twdp.coverage.formulations.paper_sum_tree import Sum, Term
-from twdp.coverage.instances.host import are_connected
-from twdp.coverage.instances.node_rules import node_rules
+from twdp.coverage.problems.host import are_connected
+from twdp.coverage.problems.node_rules import node_rules
 from twdp.coverage.question import Question
 from twdp.coverage.request import Request
 from twdp.explain import story

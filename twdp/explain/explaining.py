@@ -8,7 +8,7 @@ from twdp.bag_programs.bag_program import BagProgram
 from twdp.base.limits import Limits, Resources
 from twdp.base.numbers import Number
 from twdp.coverage.instances.instance import Instance
-from twdp.coverage.instances.shares import Shares
+from twdp.coverage.problems.shares import Shares
 from twdp.coverage.question import Question
 from twdp.explain.coverage_story import CoverageStory
 from twdp.explain.model_story import ModelStory

@@ -13,13 +13,14 @@ from twdp.base.numbers import BudgetAxis, as_array, budget_axis, in_units, kind_
 from twdp.base.ragged import Ragged, ranges, starts_of
 from twdp.engine.flat.flat_model import FlatModel
 from twdp.lowering.draft import Draft
-from twdp.model.constraints import Constraint, Domains, Relation, cells_of
+from twdp.model.constraints import Constraint, Domains, Relation, Tabulation, cells_of
 from twdp.model.families import Budget, Linear
 from twdp.model.model import Model
 
 # A sum that is not a Budget does well enough as a table up to this size.
 _CELLS_WORTH_AN_AXIS = 2**10
 _CELLS_WORTH_ROUNDED_COSTS = 2**20
+_MOST_STATES_OFF_THE_AXIS = 1000
 
 
 class Spending(NamedTuple):
@@ -55,7 +56,26 @@ def first_budget(model: Model) -> Budget | None:
     return next(filter(_is_one_sided, budgets), None)
 
 
-def candidates(
+def choices_for_the_axis(
+    model: Model, context: Tabulation, any_axis: bool
+) -> list[Spending | None]:
+    """A sum that is no Budget may do better as a fold, so it is tried both on and off."""
+    domains = context.domains
+    if not any_axis or model._threads_every_fold:
+        first = first_budget(model)
+        return [spending(first, domains) if first else None]
+    sums = _candidates(model.constraints, domains, context.check_time)
+    budget = next((each for each in sums if isinstance(each.constraint, Budget)), None)
+    if not sums or (best := sums[0]) is budget:
+        return [budget]
+    is_tabulable = cells_of(best.constraint, domains) <= _CELLS_WORTH_ROUNDED_COSTS
+    if best.states > _MOST_STATES_OFF_THE_AXIS and not is_tabulable:
+        return [best]
+    # A low floor leaves a long axis, but few states.
+    return [budget, best] if best.axis.limit > best.states**3 else [best, budget]
+
+
+def _candidates(
     folds: list[Constraint], domains: Domains, check_time: Callable[[], None]
 ) -> list[Spending]:
     """The sums that could take the axis; first the one that would have most states as a fold."""

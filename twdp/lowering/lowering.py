@@ -16,14 +16,13 @@ from twdp.engine.flat.bag_tree import BagTree
 from twdp.engine.flat.flat_model import FlatModel
 from twdp.engine.flat.forest import SEARCH_SECONDS, Forest, eliminate
 from twdp.lowering import homes, sweep
-from twdp.lowering.budget_axis import Spending, candidates, first_budget, spending, spending_scores
+from twdp.lowering.budget_axis import Spending, choices_for_the_axis, spending_scores
 from twdp.lowering.draft import Draft
 from twdp.lowering.lowered import Lowered
 from twdp.lowering.stacking import stacked
 from twdp.lowering.sum_tree import WideFold, threaded
 from twdp.lowering.tabulating import Tabulator
 from twdp.model.constraints import Assignment, Constraint, Cutoff, Tabulation, cells_of
-from twdp.model.families import Budget
 from twdp.model.fold import Fold, States
 from twdp.model.late_binding import warn_of_late_binding
 from twdp.model.model import Model, cutoff_of, narrowed, numbering_of
@@ -34,7 +33,6 @@ if TYPE_CHECKING:
 # A fold with at most this many combinations of values is never threaded as a sum tree.
 _NARROW_FOLD_CELLS = 2**6
 _WIDER_FOLD_CELLS = (2**10, 2**20)
-_MOST_STATES_OFF_THE_AXIS = 1000
 _STATES_SOUGHT_FOR_A_GUESS = 256
 _HOPELESS_CELLS, _PAIRS_WHERE_HOPELESS, _PAIRS_PER_HOPELESS_LINK = 2.0**100, 200_000, 30
 _FACTORS_WORTH_SORTING = 20_000
@@ -106,7 +104,9 @@ class Lowering:
         self._draft = Draft(base.flat.sizes.tolist() if base else self._tabulator.sizes)
         self._tabulator.add(others, self._draft)
         self._cells = {at: self._cells_to_tabulate(fold) for at, fold in self._folds.items()}
-        self._axes = self._choices_for_the_axis(model, any_axis)
+        self._axes: list[Spending | None] = [None]
+        if not base and self._cutoff is None:
+            self._axes = choices_for_the_axis(model, self._context, any_axis)
 
     def styles(self) -> Iterator[tuple[Way, bool, float]]:
         """The arguments worth giving to `lowered`, each with roughly the seconds that it takes."""
@@ -177,24 +177,6 @@ class Lowering:
             flat = spending_scores(flat, self._cutoff / unit.size)
         axis, origins = spent.axis if spent else None, draft.factors.origins
         return Lowered(flat, tree, self._context.domains, unit, axis, costs, origins=origins)
-
-    def _choices_for_the_axis(self, model: Model, any_axis: bool) -> list[Spending | None]:
-        """A sum that is no Budget may do better as a fold, so it is tried both on and off."""
-        domains = self._context.domains
-        if self._base or self._cutoff is not None or not self._folds:
-            return [None]
-        if not any_axis or self._threads_every_fold:
-            first = first_budget(model)
-            return [spending(first, domains) if first else None]
-        sums = candidates(list(self._folds.values()), domains, self._context.check_time)
-        budget = next((each for each in sums if isinstance(each.constraint, Budget)), None)
-        if not sums or (best := sums[0]) is budget:
-            return [budget]
-        is_tabulable = cells_of(best.constraint, domains) <= _WIDER_FOLD_CELLS[-1]
-        if best.states > _MOST_STATES_OFF_THE_AXIS and not is_tabulable:
-            return [best]
-        # A low floor leaves a long axis, but few states.
-        return [budget, best] if best.axis.limit > best.states**3 else [best, budget]
 
     def _position_of(self, spent: Spending) -> int:
         return next(at for at, fold in self._folds.items() if fold is spent.constraint)

@@ -9,7 +9,7 @@ import twdp
 from tests.random_coverage import cases
 from twdp import coverage
 from twdp.coverage.formulations import paper_sum_tree
-from twdp.coverage.instances.host import Host
+from twdp.coverage.problems.host import Host
 from twdp.coverage.question import Question
 from twdp.coverage.request import Request
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from twdp.base.limits import Limits
 from twdp.base.ragged import Ragged
-from twdp.coverage.instances.problem import Problem
+from twdp.coverage.problems.problem import Problem
 
 
 def limits(**resources):

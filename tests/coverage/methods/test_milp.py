@@ -24,9 +24,9 @@ from tests.coverage.methods.array_problems import (
 )
 from tests.random_models import rules
 from twdp.base.limits import Limits, OutOfTime
-from twdp.coverage.instances.problem import Choice
-from twdp.coverage.instances.rules import Rules
 from twdp.coverage.methods import greedy, milp
+from twdp.coverage.problems.problem import Choice
+from twdp.coverage.problems.rules import Rules
 from twdp.queries.results import Interrupted
 
 

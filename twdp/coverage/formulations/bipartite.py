@@ -13,8 +13,8 @@ import numpy as np
 
 from twdp.base.limits import Limits
 from twdp.coverage.formulations.formulation import Formulation, Meaning
-from twdp.coverage.instances.node_rules import node_rules
-from twdp.coverage.instances.problem import Problem
+from twdp.coverage.problems.node_rules import node_rules
+from twdp.coverage.problems.problem import Problem
 from twdp.lowering.lowered import Lowered
 from twdp.lowering.lowering import Lowering, Way
 from twdp.model.constraints import Score

@@ -17,7 +17,7 @@ import numpy as np
 
 from twdp.base.limits import Limits
 from twdp.base.ragged import ranges
-from twdp.coverage.instances.problem import Problem
+from twdp.coverage.problems.problem import Problem
 from twdp.lowering.integer_program.encoding import Encoding, encode
 from twdp.lowering.integer_program.matrix import IntegerProgram, Objective, Rows
 from twdp.lowering.integer_program.search import Search

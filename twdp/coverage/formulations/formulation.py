@@ -8,7 +8,7 @@ import numpy as np
 
 from twdp.base.limits import Limits
 from twdp.base.ragged import Ragged
-from twdp.coverage.instances.rules import Rules
+from twdp.coverage.problems.rules import Rules
 from twdp.engine.flat.bag_tree import BagTree
 from twdp.engine.flat.flat_model import FlatModel
 from twdp.lowering.onto import lower_onto

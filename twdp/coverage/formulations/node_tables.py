@@ -6,7 +6,7 @@ import numpy as np
 
 from decompositions.errors import LimitError
 from twdp.base.ragged import Ragged, kinds_of, ranges
-from twdp.coverage.instances.problem import Problem
+from twdp.coverage.problems.problem import Problem
 from twdp.engine.flat.flat_model import Tables
 
 MAX_ENTRIES = 2**25

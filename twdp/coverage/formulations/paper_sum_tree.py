@@ -16,7 +16,7 @@ from twdp.base.limits import Limits
 from twdp.coverage.formulations.bipartite import from_lowered
 from twdp.coverage.formulations.formulation import Formulation
 from twdp.coverage.formulations.node_tables import MAX_ENTRIES, node_cells
-from twdp.coverage.instances.problem import Problem
+from twdp.coverage.problems.problem import Problem
 from twdp.engine.flat.forest import Forest
 from twdp.lowering.lowering import Lowering, Way
 from twdp.model.constraints import Assignment, Constraint, Relation, Tabulation

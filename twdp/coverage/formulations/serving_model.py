@@ -18,8 +18,8 @@ from decompositions.jit import kernel, subroutine
 from twdp.base.limits import format_bytes
 from twdp.base.ragged import Ragged, ranges
 from twdp.coverage.formulations.formulation import Formulation, Meaning
-from twdp.coverage.instances.host import Crossings
-from twdp.coverage.instances.problem import Problem
+from twdp.coverage.problems.host import Crossings
+from twdp.coverage.problems.problem import Problem
 from twdp.engine.flat.bag_tree import BagTree
 from twdp.engine.flat.flat_model import FlatModel, Tables
 from twdp.engine.flat.forest import Forest

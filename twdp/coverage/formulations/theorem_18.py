@@ -15,7 +15,7 @@ from twdp.coverage.formulations.node_tables import (
     tabulated,
     without_twins,
 )
-from twdp.coverage.instances.problem import Problem
+from twdp.coverage.problems.problem import Problem
 from twdp.engine.flat.bag_tree import BagTree
 from twdp.engine.flat.flat_model import FlatModel
 from twdp.engine.flat.forest import Forest, eliminate

@@ -28,9 +28,9 @@ from twdp.coverage.instances.distances import Reach, check_radius, close_pairs, 
 from twdp.coverage.instances.from_graph import GraphReader
 from twdp.coverage.instances.from_matrix import read_matrix
 from twdp.coverage.instances.network import Network
-from twdp.coverage.instances.node_rules import node_rules
-from twdp.coverage.instances.problem import Problem
-from twdp.coverage.instances.shares import Shares, checked_shares, with_shares
+from twdp.coverage.problems.node_rules import node_rules
+from twdp.coverage.problems.problem import Problem
+from twdp.coverage.problems.shares import Shares, checked_shares, with_shares
 from twdp.model.constraints import Predicate
 from twdp.model.families import Budget
 from twdp.model.model import Model
@@ -55,6 +55,7 @@ class Instance:
     decay: str | dict[float, float] | None = None  # a function is kept as its values
     required: tuple[Any, ...] = ()  # sets that every question must choose
     groups: dict[Any, tuple[Any, ...]]
+    read: tuple[Any, ...] = ()  # what `formats.read_instance` made of each table or file
     _sites: Sites | None = None  # where there are radii
     _table: Reach | None = None  # the members' distances, where a table gave them
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from twdp.base.numbers import Numbers, as_list
-from twdp.coverage.instances.host import Host
+from twdp.coverage.problems.host import Host
 
 if TYPE_CHECKING:
     import networkx as nx

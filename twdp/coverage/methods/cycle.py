@@ -1,10 +1,10 @@
 """Corollary 9: arcs of a cycle, as a path for each way of crossing one edge."""
 
 from twdp.coverage.formulations import serving_model
-from twdp.coverage.instances.host import Host, are_connected
-from twdp.coverage.instances.problem import Problem
 from twdp.coverage.methods.on_engine import OnEngine
 from twdp.coverage.methods.route import ASKED_FOR, Route, Task, beyond_the_paper
+from twdp.coverage.problems.host import Host, are_connected
+from twdp.coverage.problems.problem import Problem
 
 
 def route(task: Task) -> Route:

@@ -8,11 +8,11 @@ from decompositions.errors import LimitError
 from twdp.base.limits import OutOfTime
 from twdp.coverage.formulations import bipartite, serving_model, theorem_18
 from twdp.coverage.formulations.node_tables import MAX_ENTRIES, node_cells
-from twdp.coverage.instances.host import are_connected
-from twdp.coverage.instances.skeleton import contracted
 from twdp.coverage.methods import cycle, path
 from twdp.coverage.methods.on_engine import OnEngine, advice
 from twdp.coverage.methods.route import Route, Task
+from twdp.coverage.problems.host import are_connected
+from twdp.coverage.problems.skeleton import contracted
 from twdp.engine.flat.forest import SEARCH_SECONDS
 
 Candidate = Callable[[Task], OnEngine | None]  # None where the formulation does not apply

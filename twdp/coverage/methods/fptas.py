@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twdp.coverage.instances.problem import Choice, Problem, Value
 from twdp.coverage.methods import dp
 from twdp.coverage.methods.route import Route, Task, beyond_the_paper
+from twdp.coverage.problems.problem import Choice, Problem, Value
 
 _DEFAULT_EPSILON = Fraction(1, 10)
 

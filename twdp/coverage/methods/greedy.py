@@ -9,8 +9,8 @@ import numpy as np
 from decompositions.jit import allocating_kernel, subroutine
 from twdp.base.limits import Limits
 from twdp.base.ragged import Ragged
-from twdp.coverage.instances.problem import Choice, Problem
 from twdp.coverage.methods.route import ASKED_FOR, Route, Task, beyond_the_paper
+from twdp.coverage.problems.problem import Choice, Problem
 
 _MOST_ROUNDS = 60
 _MEMBERS_WHEN_LATE = 3_000_000

@@ -19,9 +19,9 @@ from decompositions.errors import LimitError
 from decompositions.jit import clock
 from twdp.base.limits import Limits, OutOfTime, require_room
 from twdp.coverage.formulations.covering_rows import Covering
-from twdp.coverage.instances.problem import Choice, Problem, Value
 from twdp.coverage.methods import greedy
 from twdp.coverage.methods.route import ASKED_FOR, Route, Task, restating_interrupted
+from twdp.coverage.problems.problem import Choice, Problem, Value
 from twdp.lowering.integer_program.matrix import Objective, Rows, magnitude, summable
 from twdp.lowering.integer_program.search import Search
 from twdp.queries.results import Interrupted

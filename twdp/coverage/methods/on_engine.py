@@ -7,8 +7,8 @@ from fractions import Fraction
 import numpy as np
 
 from twdp.coverage.formulations.formulation import Formulation, Meaning, covering_all, with_rules
-from twdp.coverage.instances.problem import Choice, Value
 from twdp.coverage.methods.route import Route, Task
+from twdp.coverage.problems.problem import Choice, Value
 from twdp.engine.answers.estimate import OPTIMUM
 from twdp.engine.answers.job import Job
 from twdp.engine.answers.least_spending import least_spending

@@ -1,10 +1,10 @@
 """Theorem 8 and Corollary 11: intervals of a path, by the serving model."""
 
 from twdp.coverage.formulations import serving_model
-from twdp.coverage.instances.host import Host, are_connected
-from twdp.coverage.instances.problem import Problem
 from twdp.coverage.methods.on_engine import OnEngine
 from twdp.coverage.methods.route import ASKED_FOR, Route, Task
+from twdp.coverage.problems.host import Host, are_connected
+from twdp.coverage.problems.problem import Problem
 
 
 def route(task: Task) -> Route:

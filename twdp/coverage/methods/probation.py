@@ -12,11 +12,11 @@ from dataclasses import dataclass
 from decompositions.errors import LimitError
 from decompositions.jit import clock
 from twdp.base.limits import Limits, OutOfTime
-from twdp.coverage.instances.problem import Choice, Value
 from twdp.coverage.methods import greedy
 from twdp.coverage.methods.milp import OnHighs
 from twdp.coverage.methods.on_engine import AllBudgets, OnEngine
 from twdp.coverage.methods.route import Route, Task
+from twdp.coverage.problems.problem import Choice, Value
 
 _SECONDS_BEFORE_LOOKING_FURTHER = 2.0
 

@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from twdp.base.limits import Limits
-from twdp.coverage.instances.host import Host
-from twdp.coverage.instances.problem import Choice, Problem, Value
-from twdp.coverage.instances.redundancy import worth_keeping
-from twdp.coverage.instances.skeleton import needless_sites
+from twdp.coverage.problems.host import Host
+from twdp.coverage.problems.problem import Choice, Problem, Value
+from twdp.coverage.problems.redundancy import worth_keeping
+from twdp.coverage.problems.skeleton import needless_sites
 from twdp.engine.answers.estimate import OPTIMUM, Purpose
 from twdp.queries.results import Interrupted
 

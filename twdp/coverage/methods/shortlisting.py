@@ -7,10 +7,10 @@ import numpy as np
 
 from decompositions.errors import LimitError
 from twdp.base.numbers import MAX_EXACT_SUM
-from twdp.coverage.instances.problem import Choice
-from twdp.coverage.instances.shortlist import Shortlister
 from twdp.coverage.methods import dp
 from twdp.coverage.methods.route import Task
+from twdp.coverage.problems.problem import Choice
+from twdp.coverage.problems.shortlist import Shortlister
 
 FEWEST_SETS = 1000
 _GENEROSITIES = 3, 9

@@ -12,9 +12,9 @@ from dataclasses import replace
 import numpy as np
 
 from twdp.base.limits import Limits
-from twdp.coverage.instances.problem import Choice, Problem
 from twdp.coverage.methods import matching
 from twdp.coverage.methods.route import ASKED_FOR, Direct, Route, Task
+from twdp.coverage.problems.problem import Choice, Problem
 
 
 def route(task: Task) -> Route:

@@ -1,10 +1,10 @@
 """Section 4.2 of the paper as it is written, for study: partial sums are variables."""
 
 from twdp.coverage.formulations import paper_sum_tree
-from twdp.coverage.instances.host import Host, are_connected
-from twdp.coverage.instances.problem import Choice, Problem, Value
 from twdp.coverage.methods.on_engine import OnEngine
 from twdp.coverage.methods.route import ASKED_FOR, Route, Task, beyond_the_paper
+from twdp.coverage.problems.host import Host, are_connected
+from twdp.coverage.problems.problem import Choice, Problem, Value
 
 
 class _WrittenOut(OnEngine):

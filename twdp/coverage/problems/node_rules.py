@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from twdp.coverage.instances.problem import Problem
+from twdp.coverage.problems.problem import Problem
 from twdp.model.fold import Fold
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from decompositions.jit import kernel
 from twdp.base.ragged import Ragged
-from twdp.coverage.instances.problem import Problem
+from twdp.coverage.problems.problem import Problem
 from twdp.engine.flat.forest import Forest
 
 _MOST_KEPT = 0.8  # any more, and the smaller tree would not repay its making

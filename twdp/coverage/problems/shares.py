@@ -17,7 +17,7 @@ from twdp.base.numbers import (
     in_units,
     kind_of,
 )
-from twdp.coverage.instances.problem import Problem
+from twdp.coverage.problems.problem import Problem
 
 Shares = Iterable[Number]
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from twdp.base.ragged import Ragged, stable_order
-from twdp.coverage.instances.rules import Rules
+from twdp.coverage.problems.rules import Rules
 
 Value = int | float | Fraction  # in the unit of a problem's weights
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from decompositions.jit import kernel
 from twdp.base.ragged import Ragged, length_of, place_in
-from twdp.coverage.instances.problem import Problem
+from twdp.coverage.problems.problem import Problem
 from twdp.engine.flat.forest import Forest
 
 

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from twdp.base.ragged import Ragged, kinds_of
-from twdp.coverage.instances.problem import Problem
-from twdp.coverage.instances.rules import Rules
+from twdp.coverage.problems.problem import Problem
+from twdp.coverage.problems.rules import Rules
 from twdp.model.constraints import Constraint
 from twdp.model.each import Each
 from twdp.model.families import FlagSum, Linear

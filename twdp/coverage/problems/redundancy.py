@@ -5,7 +5,7 @@ import numpy as np
 from decompositions.jit import kernel
 from twdp.base.limits import Limits
 from twdp.base.ragged import Ragged, length_of, place_in
-from twdp.coverage.instances.problem import Problem
+from twdp.coverage.problems.problem import Problem
 
 # The search for dominated sets gives up before it outgrows the solve.
 _PROBES_PER_MEMBER, _PROBES_IN_ANY_CASE = 8, 100_000

@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 
 from twdp.base.ragged import Ragged
-from twdp.coverage.instances.problem import Problem
+from twdp.coverage.problems.problem import Problem
 
 
 def contributions(problem: Problem, selected: np.ndarray) -> np.ndarray:

@@ -1,0 +1,1 @@
+"""A question as arrays, and what shrinks it."""
