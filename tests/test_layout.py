@@ -8,7 +8,8 @@ import pytest
 ROOT = Path(__file__).parents[1]
 ENGINE = ["twdp.engine.flat", "twdp.engine.plan", "twdp.engine.tables", "twdp.engine.answers"]
 BASE = ["decompositions", "twdp.base"]
-BELOW_COVERAGE = [*BASE, "twdp.engine", "twdp.model", "twdp.lowering", "twdp.queries"]
+BELOW_SOLVING = [*BASE, "twdp.engine", "twdp.model", "twdp.lowering"]
+BELOW_COVERAGE = [*BELOW_SOLVING, "twdp.solving", "twdp.queries"]
 MAY_IMPORT = {
     "decompositions": [],
     "twdp.base": ["decompositions"],
@@ -16,7 +17,8 @@ MAY_IMPORT = {
     "twdp.bag_programs": BASE,
     "twdp.model": BASE,
     "twdp.lowering": [*BASE, "twdp.engine", "twdp.model"],
-    "twdp.queries": [*BASE, "twdp.engine", "twdp.model", "twdp.lowering"],
+    "twdp.solving": BELOW_SOLVING,
+    "twdp.queries": [*BELOW_SOLVING, "twdp.solving"],
     "twdp.coverage": BELOW_COVERAGE,
     "twdp.coverage.problems": [*BASE, "twdp.engine.flat", "twdp.model"],
     "twdp.coverage.instances": [*BASE, "twdp.engine.flat", "twdp.model", "twdp.coverage.problems"],

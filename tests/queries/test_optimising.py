@@ -14,10 +14,10 @@ import twdp
 from tests.random_models import cases, clique
 from twdp import formats
 from twdp.base.limits import Limits
-from twdp.lowering.integer_program import search
 from twdp.model.constraints import Cutoff
 from twdp.queries import optimising
 from twdp.queries.results import Interrupted
+from twdp.solving import search
 
 SENSES = [(twdp.maximize, max), (twdp.minimize, min)]
 

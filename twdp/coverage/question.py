@@ -10,7 +10,7 @@ import numpy as np
 
 from decompositions.errors import InputError
 from twdp.base.names import hint
-from twdp.base.numbers import Number, Unit
+from twdp.base.numbers import Number, Unit, exact
 from twdp.coverage.instances.containers import picked
 from twdp.coverage.instances.instance import Instance
 from twdp.coverage.problems.contributions import contributions, servers
@@ -133,6 +133,12 @@ def _named(names: Sequence[Any], numbers: np.ndarray) -> list[Any]:
 
 def _is_zero(value: int) -> bool:
     return value == 0
+
+
+def checked_budget(budget: Number) -> int | Fraction:
+    if (amount := exact(budget, "The budget")) < 0:
+        raise InputError(f"The budget is {budget}, and must not be negative.")
+    return amount
 
 
 def listed(constraints: Iterable[Constraint]) -> list[Constraint]:

@@ -10,11 +10,11 @@ import numpy as np
 
 from twdp.base.limits import Limits
 from twdp.lowering.integer_program.encoding import Encoding, encode
-from twdp.lowering.integer_program.search import Search
 from twdp.model.constraints import Assignment
 from twdp.model.model import Model, cutoff_of
 from twdp.queries.checking import checked
 from twdp.queries.results import Result
+from twdp.solving.search import Search
 
 
 class ByHighs:

@@ -34,6 +34,7 @@ class Result:
     status: str = "infeasible"
     method: str = field(default="dp", compare=False)
     bound: Any = field(default=None, compare=False)
+    reason: str = field(default="", compare=False)
 
     def __repr__(self) -> str:
         if self.assignment is None:

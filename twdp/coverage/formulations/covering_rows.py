@@ -20,7 +20,7 @@ from twdp.base.ragged import ranges
 from twdp.coverage.problems.problem import Problem
 from twdp.lowering.integer_program.encoding import Encoding, encode
 from twdp.lowering.integer_program.matrix import IntegerProgram, Objective, Rows
-from twdp.lowering.integer_program.search import Search
+from twdp.solving.search import Search
 
 
 class _Levels(NamedTuple):

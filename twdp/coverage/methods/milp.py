@@ -23,8 +23,8 @@ from twdp.coverage.methods import greedy
 from twdp.coverage.methods.route import ASKED_FOR, Route, Task, restating_interrupted
 from twdp.coverage.problems.problem import Choice, Problem, Value
 from twdp.lowering.integer_program.matrix import Objective, Rows, magnitude, summable
-from twdp.lowering.integer_program.search import Search
 from twdp.queries.results import Interrupted
+from twdp.solving.search import Search
 
 _LEAST_SECONDS_FOR_SAVING = 0.4
 _BYTES, _BYTES_PER_MEMBER = 2**20, 300

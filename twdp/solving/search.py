@@ -19,9 +19,9 @@ import numpy as np
 
 from decompositions.jit import clock
 from twdp.base.limits import Limits
-from twdp.lowering.integer_program.highs import Run
 from twdp.lowering.integer_program.large_rows import with_exact_row
 from twdp.lowering.integer_program.matrix import IntegerProgram, Rows, magnitude
+from twdp.solving.highs import Run
 
 _TRUSTED_BITS = 32  # of the objective's whole range, in a bound from HiGHS
 _DIGIT_BITS = 12, 9, 11, 7
