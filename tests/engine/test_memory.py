@@ -32,9 +32,9 @@ def all_totals(model):
     totals = np.zeros([2] * count)
     for each in model.constraints:
         if isinstance(each, twdp.Table):
-            totals += each._scores[tuple(digits[at] for at in each.scope)]
+            totals += each._scores_[tuple(digits[at] for at in each.scope)]
         else:
-            spent = sum(each._coefficients[at] * digits[at] for at in each.scope)
+            spent = sum(each._coefficients_[at] * digits[at] for at in each.scope)
             totals[spent > each.limit] = -np.inf
     return totals
 

@@ -13,8 +13,8 @@ from twdp.base.numbers import BudgetAxis, as_array, budget_axis, in_units, kind_
 from twdp.base.ragged import Ragged, ranges, starts_of
 from twdp.engine.flat.flat_model import FlatModel
 from twdp.lowering.draft import Draft
-from twdp.model.constraints import Constraint, Domains, Relation, Tabulation, cells_of
 from twdp.model.families import Budget, Linear
+from twdp.model.interface import Constraint, Domains, Relation, Tabulation, cells_of
 from twdp.model.model import Model
 
 # A sum that is not a Budget does well enough as a table up to this size.
@@ -47,7 +47,7 @@ def _is_one_sided(constraint: Constraint) -> bool:
     return (
         isinstance(constraint, Linear)
         and type(constraint).prepared is Linear.prepared
-        and math.inf in (-constraint._low, constraint._high)
+        and math.inf in (-constraint._low_, constraint._high_)
     )
 
 
@@ -93,19 +93,19 @@ def _candidates(
 
 def spending(bounded: Linear, domains: Domains) -> Spending:
     """A sum with a lower bound is negated, to have an upper one."""
-    sign, limit = (1, bounded._high) if bounded._low == -math.inf else (-1, -bounded._low)
-    examples = bounded._examples(domains)
+    sign, limit = (1, bounded._high_) if bounded._low_ == -math.inf else (-1, -bounded._low_)
+    examples = bounded._examples_(domains)
     times = Counter(examples)
     number = {example: at for at, example in enumerate(times)}
     kinds = np.fromiter(map(number.__getitem__, examples), np.int64, len(examples))
-    terms = [[sign * bounded._term(name, value) for value in domains[name]] for name in times]
+    terms = [[sign * bounded._term_(name, value) for value in domains[name]] for name in times]
     least = sum(min(row) * count for row, count in zip(terms, times.values(), strict=True))
     most = sum(max(row) * count for row, count in zip(terms, times.values(), strict=True))
 
     extras = [term - lowest for row in terms for lowest in [min(row)] for term in row]
     whole, unit = in_units(as_array(extras), lambda _: "A cost")
     values = [value for name in times for value in domains[name]]
-    unit = unit._replace(kind=kind_of([*bounded._written, *values]))
+    unit = unit._replace(kind=kind_of([*bounded._written_, *values]))
     start = starts_of(terms)
     entries = ranges(start[kinds], np.diff(start)[kinds])
     steps = np.empty(len(whole), np.int64)

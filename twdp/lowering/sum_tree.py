@@ -19,8 +19,8 @@ from decompositions.jit import kernel
 from twdp.base.ragged import Ragged, running_total
 from twdp.engine.flat.bag_tree import BagTree
 from twdp.lowering.draft import Draft
-from twdp.model.constraints import Relation
 from twdp.model.fold import StateList, States, SumTable
+from twdp.model.interface import Relation
 
 DEAD = -1  # the value of a state from which no accepted total can be reached
 Values = tuple[int, ...]  # for each state of a term, the value of its variable that stands for it

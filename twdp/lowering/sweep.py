@@ -22,7 +22,7 @@ from twdp.engine.flat.forest import Forest
 from twdp.lowering.draft import Draft, Factors
 from twdp.lowering.sum_tree import DEAD, WideFold, verdict_on
 from twdp.lowering.sweep_states import Stage, edge_relation, stages_for
-from twdp.model.constraints import Relation
+from twdp.model.interface import Relation
 
 # A longer fold is no neighbourhood of a graph that could be swept.
 _LONGEST_NEIGHBOURHOOD = 64

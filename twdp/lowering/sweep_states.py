@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from twdp.lowering.sum_tree import DEAD, Values, merged_rows
-from twdp.model.constraints import Relation
 from twdp.model.fold import SumTable
+from twdp.model.interface import Relation
 
 
 @dataclass(frozen=True, eq=False)

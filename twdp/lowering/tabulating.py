@@ -11,9 +11,10 @@ from decompositions.errors import LimitError
 from twdp.base.numbers import as_array
 from twdp.base.ragged import Ragged, distinct, starts_of
 from twdp.lowering.draft import Draft
-from twdp.model.constraints import Constraint, Predicate, Relation, Score, Tabulation, is_shipped
+from twdp.model.constraints import Predicate, Score
 from twdp.model.each import Each
 from twdp.model.given_numbers import products
+from twdp.model.interface import Constraint, Relation, Tabulation, is_shipped
 from twdp.model.numbering import Numbering, by_length, first_equal_rows
 
 # Up to this many cells, calling a function is the quickest way to learn that its table is known.
@@ -59,9 +60,9 @@ class Tabulator:
                 table = rule = None
             if table is None:
                 if results is None:
-                    relation = constraint._tabulate(self.context)
+                    relation = constraint._tabulate_(self.context)
                 else:
-                    relation = constraint._relation(results, self.context.domains)  # type: ignore[attr-defined]
+                    relation = constraint._relation_(results, self.context.domains)  # type: ignore[attr-defined]
                 if relation.digits is not None and draft.is_few_tuples(scopes.row(at), relation):
                     draft.add_relation(scopes.row(at).tolist(), relation, origins[at])
                     table = _NO_TABLE
@@ -85,7 +86,7 @@ class Tabulator:
         starts = np.flatnonzero(np.diff(leaders[by_leader], prepend=-1))
         for alike in np.split(by_leader, starts)[1:]:
             self.context.check_time()
-            relation = each.unweighted(int(alike[0]))._tabulate(self.context)
+            relation = each.unweighted(int(alike[0]))._tabulate_(self.context)
             if each.weights is not None:
                 tables[alike] = self._weighted_tables(each, relation, each.weights[alike], draft)
             elif draft.is_few_tuples(scopes.row(alike[0]), relation):
@@ -137,7 +138,7 @@ def _rule_of(
             return None, None  # tabulating raises it again, with a note on where
         # A StopIteration from the function would cut them short.
         return (results, results) if len(results) == len(arguments) else (None, None)
-    return constraint._rule() if is_shipped(type(constraint)) else None, None
+    return constraint._rule_() if is_shipped(type(constraint)) else None, None
 
 
 def _add_factors(scopes: Ragged, tables: np.ndarray, origins: np.ndarray, draft: Draft) -> None:

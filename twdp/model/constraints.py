@@ -1,111 +1,42 @@
-"""What every constraint offers, and the two families that are a Python function."""
+"""The constraints that are a Python function, and the bound on the total score."""
 
 import math
 import reprlib
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from itertools import islice, product
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
 from types import FunctionType
-from typing import TYPE_CHECKING, Any, NamedTuple
-
-import numpy as np
+from typing import Any
 
 from decompositions.errors import InputError, LimitError
 from twdp.base.assumptions import warn
-from twdp.base.names import in_stable_order
-from twdp.base.numbers import Number, exact
+from twdp.base.numbers import Number, as_array, exact
 from twdp.model.closures import described, outer_values
+from twdp.model.each import Each
+from twdp.model.given_numbers import products
+from twdp.model.interface import (
+    MAX_TABULATED_CELLS,
+    Assignment,
+    Constraint,
+    Domains,
+    Relation,
+    Scopes,
+    Tabulation,
+    cells_of,
+    combinations,
+    dense_shape,
+    scored,
+)
 
-if TYPE_CHECKING:
-    from twdp.model.each import Each
+__all__ = ["Cutoff", "Predicate", "Score", "dense_shape"]
 
-Scopes = Iterable[Iterable[Hashable]]
-Domains = Mapping[Any, tuple[Any, ...]]
-Assignment = Mapping[Any, Any]
-
-MAX_TABULATED_CELLS = 2**24
 _CALLS_BETWEEN_CHECKS = 256
 _BYTES_PER_RESULT = 80
 
 
-class Relation(NamedTuple):
-    """A constraint written out: an entry for each combination of values, the last varying fastest.
-
-    With `digits`, only the combinations in its rows are listed, as positions in the domains.
-    """
-
-    scores: Sequence[Any] | np.ndarray | None = None
-    allowed: Sequence[bool] | np.ndarray | None = None
-    digits: np.ndarray | None = None
-
-
-class Tabulation(NamedTuple):
-    """What a constraint needs in order to write itself out."""
-
-    domains: Domains  # narrowed by the evidence
-    declared: Domains
-    check_time: Callable[[], None]
-    memory: float = math.inf
-
-
-class Constraint:
-    """A rule on the variables in `scope`, a score for their values, or both."""
-
-    name: str | None = None
-
-    def __init__(self, scope: Iterable[Hashable], *, name: str | None = None) -> None:
-        if type(scope) is not tuple:
-            if isinstance(scope, str) or not hasattr(scope, "__iter__"):
-                raise InputError(f"A scope is a collection of variables: write ({scope!r},).")
-            scope = in_stable_order(scope)
-        self.scope: tuple[Any, ...] = scope
-        self.name = name
-
-    def check(self, assignment: Assignment) -> bool:
-        """Whether the assignment is allowed."""
-        return True
-
-    def score_of(self, assignment: Assignment) -> Any:
-        """What an allowed assignment adds to the total."""
-        return 0
-
-    @property
-    def _may_score(self) -> bool:
-        """False where it is certain that the constraint only allows and forbids."""
-        return True
-
-    def _worth(self, assignment: Assignment) -> Any:
-        """The score, or -inf if the assignment is forbidden."""
-        return self.score_of(assignment) if self.check(assignment) else -math.inf
-
-    def _bound_to(self, domains: Domains) -> None:
-        """Called on joining a model, to hold the constraint's data against the domains."""
-
-    def _rule(self) -> Hashable | None:
-        """Constraints of one shipped type with equal rules and domains have the same relation."""
-        return None
-
-    def _tabulate(self, context: Tabulation) -> Relation:
-        """The relation over the scope's variables, each taken once."""
-        raise InputError(f"{self!r} must extend Predicate, Score, Table or Fold.")
-
-    def __repr__(self) -> str:
-        label = f"{self.name}: " if self.name else ""
-        return f"<{label}{type(self).__name__} on {reprlib.repr(getattr(self, 'scope', ()))}>"
-
-    def _call(self, function: Callable[..., Any], *values: Any) -> Any:
-        try:
-            return function(*values)
-        except Exception as error:
-            error.add_note(self._note(function, values))
-            raise
-
-    def _note(self, function: Callable[..., Any], values: Sequence[Any]) -> str:
-        called = getattr(function, "__name__", "its function")
-        return f"In {self!r}, from {called}({', '.join(map(repr, values))})."
-
-
 class _Function(Constraint):
-    _outer_values: tuple[Any, ...] = ()
+    _outer_values_: tuple[Any, ...] = ()
+    _reads_domains_ = False
 
     def __init__(
         self, scope: Iterable[Hashable], function: Callable[..., Any], *, name: str | None = None
@@ -114,45 +45,45 @@ class _Function(Constraint):
         if not callable(function):
             raise InputError(f"{self!r} needs a function, not {reprlib.repr(function)}.")
         self.function = function
-        self._outer_values = outer_values(function)
+        self._outer_values_ = outer_values(function)
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_outer_values": ()}  # they may be modules, which do not pickle
+        return vars(self) | {"_outer_values_": ()}  # they may be modules, which do not pickle
 
-    def _apply(self, assignment: Assignment) -> Any:
+    def _apply_(self, assignment: Assignment) -> Any:
         values = []
         for variable in self.scope:
             values.append(assignment[variable])
         try:
             return self.function(*values)
         except Exception as error:
-            error.add_note(self._note(self.function, values))
+            error.add_note(self._note_(self.function, values))
             raise
 
-    def _results(self, arguments: Iterable[tuple[Any, ...]]) -> tuple[Any, ...]:
+    def _results_(self, arguments: Iterable[tuple[Any, ...]]) -> tuple[Any, ...]:
         results, function = [], self.function
         for values in arguments:
             try:
                 results.append(function(*values))
             except Exception as error:
-                error.add_note(self._note(function, values))
+                error.add_note(self._note_(function, values))
                 raise
         return tuple(results)
 
-    def _relation(self, results: Sequence[Any], domains: Domains) -> Relation:
+    def _relation_(self, results: Sequence[Any], domains: Domains) -> Relation:
         """From the function's result for each combination of values."""
         raise NotImplementedError
 
-    def _tabulate(self, context: Tabulation) -> Relation:
+    def _tabulate_(self, context: Tabulation) -> Relation:
         results: list[Any] = []
         arguments = combinations(self, context.domains)
-        while some := self._results(islice(arguments, _CALLS_BETWEEN_CHECKS)):
+        while some := self._results_(islice(arguments, _CALLS_BETWEEN_CHECKS)):
             results += some
             context.check_time()
             _check_room(self, context)
-        return self._relation(results, context.domains)
+        return self._relation_(results, context.domains)
 
-    def _rule(self) -> Hashable | None:
+    def _rule_(self) -> Hashable | None:
         function = self.function
         if type(function) is not FunctionType or function.__closure__:
             return id(function)
@@ -165,22 +96,18 @@ class Predicate(_Function):
     """Allows the values for which `function(*values)` is true."""
 
     @classmethod
-    def each(
-        cls, scopes: Scopes, function: Callable[..., Any], *, name: str | None = None
-    ) -> "Each":
+    def each(cls, scopes: Scopes, function: Callable[..., Any], *, name: str | None = None) -> Each:
         """The same predicate on each of many scopes, such as a graph's edges."""
-        from twdp.model.each import Each
-
         return Each(scopes, lambda scope: cls(scope, function, name=name))
 
     @property
-    def _may_score(self) -> bool:
+    def _may_score_(self) -> bool:
         return False
 
     def check(self, assignment: Assignment) -> bool:
-        return bool(self._apply(assignment))
+        return bool(self._apply_(assignment))
 
-    def _relation(self, results: Sequence[Any], domains: Domains) -> Relation:
+    def _relation_(self, results: Sequence[Any], domains: Domains) -> Relation:
         if type(None) in map(type, results):
             warn(
                 f"The predicate {described(self.function)} returns None, which is taken as "
@@ -200,20 +127,21 @@ class Score(_Function):
         *,
         weights: Iterable[Number] | Mapping[Any, Number] | None = None,
         name: str | None = None,
-    ) -> "Each":
+    ) -> Each:
         """The same score on each of many scopes; scope i scores `weights[i]` times the function."""
-        from twdp.model.each import Each
-
         return Each(scopes, lambda scope: cls(scope, function, name=name), weights)
 
     def check(self, assignment: Assignment) -> bool:
-        return bool(self._apply(assignment) != -math.inf)
+        return bool(self._apply_(assignment) != -math.inf)
 
     def score_of(self, assignment: Assignment) -> Any:
-        return self._apply(assignment)
+        return self._apply_(assignment)
 
-    def _relation(self, results: Sequence[Any], domains: Domains) -> Relation:
+    def _relation_(self, results: Sequence[Any], domains: Domains) -> Relation:
         return scored(self, results, lambda: combinations(self, domains))
+
+    def _times_(self, weight: Number) -> Constraint:
+        return Score(self.scope, _Times(weight, self.function), name=self.name)
 
 
 class Cutoff(Constraint):
@@ -224,20 +152,17 @@ class Cutoff(Constraint):
         self.limit = exact(limit, "The cutoff")
 
 
-def is_shipped(member: Any) -> bool:
-    """Whether a class or a method is twdp's own, and not a user's."""
-    return str(getattr(member, "__module__", "")).startswith("twdp.")
+@dataclass(frozen=True)
+class _Times:
+    weight: Any
+    function: Callable[..., Any]
 
-
-def cells_of(constraint: Constraint, domains: Domains) -> float:
-    """The number of combinations of values, as a float, since it may be vast."""
-    return math.prod(map(len, map(domains.__getitem__, set(constraint.scope))), start=1.0)
-
-
-def dense_shape(constraint: Constraint, domains: Domains) -> list[int]:
-    shape = [len(domains[variable]) for variable in dict.fromkeys(constraint.scope)]
-    _check_cells(constraint, math.prod(shape))
-    return shape
+    def __call__(self, *values: Any) -> Any:
+        score = self.function(*values)
+        if score == -math.inf:
+            return score
+        exact(score, f"The score of {values!r}")
+        return products(as_array([self.weight]), as_array([score])).item()
 
 
 def _check_room(constraint: Constraint, context: Tabulation) -> None:
@@ -247,42 +172,3 @@ def _check_room(constraint: Constraint, context: Tabulation) -> None:
             f"{constraint!r} has {cells:,.0f} combinations of values, too many to tabulate within "
             "the memory limit. Raise it, or give the values as a Table."
         )
-
-
-def _check_cells(constraint: Constraint, cells: int) -> None:
-    if cells > MAX_TABULATED_CELLS:
-        raise LimitError(
-            f"{constraint!r} has about 2^{math.log2(cells):.0f} combinations of values, and at "
-            "most 2^24 are tabulated. Write it as a Fold, or list its allowed tuples."
-        )
-
-
-def combinations(constraint: Constraint, domains: Domains) -> Iterator[tuple[Any, ...]]:
-    """Every tuple of values for the scope. A repeated variable repeats its value."""
-    distinct = dict.fromkeys(constraint.scope)
-    axes = [domains[variable] for variable in distinct]
-    _check_cells(constraint, math.prod(map(len, axes)))
-    if len(axes) == len(constraint.scope):
-        return product(*axes)
-    places = [list(distinct).index(variable) for variable in constraint.scope]
-    return (tuple(values[place] for place in places) for values in product(*axes))
-
-
-def scored(
-    constraint: Constraint, scores: Sequence[Any], causes: Callable[[], Iterable[Any]]
-) -> Relation:
-    """Check the user's scores, and turn -inf into "not allowed"."""
-    types = set(map(type, scores))
-    if types <= {int, bool} or (types <= {int, float} and all(map(math.isfinite, scores))):
-        return Relation(tuple(scores))
-    allowed = []
-    for score, cause in zip(scores, causes(), strict=True):
-        allowed.append(np.ndim(score) > 0 or bool(score != -math.inf))
-        if allowed[-1]:
-            try:
-                exact(score, f"The score of {cause!r}")
-            except InputError as error:
-                raise InputError(f"In {constraint!r}: {error} To forbid, score -inf.") from None
-    plain = (score.item() if isinstance(score, np.ndarray) else score for score in scores)
-    kept = [score if is_kept else 0 for score, is_kept in zip(plain, allowed, strict=True)]
-    return Relation(tuple(kept), tuple(allowed))

@@ -4,7 +4,6 @@ import copy
 import math
 import reprlib
 from collections.abc import Callable, Iterable, Iterator, Sequence, Set
-from dataclasses import dataclass
 from itertools import chain, count, islice
 from typing import Any
 
@@ -15,8 +14,8 @@ from twdp.base.assumptions import warn
 from twdp.base.names import in_stable_order
 from twdp.base.numbers import as_array, exact, total, widened
 from twdp.base.ragged import Ragged, distinct, starts_of
-from twdp.model.constraints import Assignment, Constraint, Domains, Predicate, Scopes, Score
 from twdp.model.given_numbers import by_label, products
+from twdp.model.interface import Assignment, Constraint, Domains, Scopes
 from twdp.model.numbering import Numbering, first_equal_rows
 
 
@@ -51,23 +50,21 @@ class Each(Constraint):
         """The same rule as one constraint for each scope."""
         if not self._parts:
             self._parts = [*map(self.unweighted, range(self.size))]
-            if self.weights is not None and isinstance(self.rule, Score):
-                self._parts = [
-                    Score(part.scope, _Times(weight, self.rule.function), name=self.name)
-                    for part, weight in zip(self._parts, self.weights.tolist(), strict=True)
-                ]
+            if self.weights is not None:
+                weighted = zip(self._parts, self.weights.tolist(), strict=True)
+                self._parts = [part._times_(weight) for part, weight in weighted]
         return self._parts
 
     @property
-    def _may_score(self) -> bool:
-        return self.rule._may_score
+    def _may_score_(self) -> bool:
+        return self.rule._may_score_
 
     def unweighted(self, at: int) -> Constraint:
         """The rule on one of the scopes."""
         if at not in self._unweighted:
             part = self._rule_on(self.scope[self.start[at] : self.start[at + 1]])
             if self._domains is not None:
-                part._bound_to(self._domains)
+                part._bound_to_(self._domains)
             self._unweighted[at] = part
         return self._unweighted[at]
 
@@ -87,14 +84,14 @@ class Each(Constraint):
         return all(self.unweighted(at).check(assignment) for at in self._examples(assignment)[0])
 
     def score_of(self, assignment: Assignment) -> Any:
-        return self._worth(assignment)
+        return self._worth_(assignment)
 
-    def _worth(self, assignment: Assignment) -> Any:
+    def _worth_(self, assignment: Assignment) -> Any:
         examples, example_of = self._examples(assignment)
-        scores = [self.unweighted(at)._worth(assignment) for at in examples]
+        scores = [self.unweighted(at)._worth_(assignment) for at in examples]
         if -math.inf in scores:
             return -math.inf
-        if not self._may_score:
+        if not self._may_score_:
             return 0
         each = as_array(scores)[example_of]
         return total(each if self.weights is None else products(self.weights, each))  # type: ignore[arg-type]
@@ -125,13 +122,13 @@ class Each(Constraint):
         used, self._places = distinct(self._numbers)
         self._variables = list(map(numbering.names.__getitem__, used.tolist()))
 
-    def _bound_to(self, domains: Domains) -> None:
+    def _bound_to_(self, domains: Domains) -> None:
         self._domains = domains
-        if not isinstance(self.rule, Predicate | Score):  # a function never sees the domains
+        if self.rule._reads_domains_:
             self._domain_of = list(map(id, map(domains.__getitem__, self._variables)))
             first = first_equal_rows(Ragged(self.start, _kinds(self._domain_of)[self._places]))
             for at in np.unique(first).tolist():
-                self.unweighted(at)._bound_to(domains)
+                self.unweighted(at)._bound_to_(domains)
 
     def _read_weights(self, weights: Any, scopes: Scopes, listed: Sequence[Any]) -> np.ndarray:
         """By position; but a mapping, or a Series with labels of its own, by scope."""
@@ -216,16 +213,3 @@ def _listed(scopes: Any) -> Sequence[Sequence[Any]]:
     if set(map(type, listed)) <= {tuple, list}:
         return listed
     return [Constraint(scope).scope for scope in listed]
-
-
-@dataclass(frozen=True)
-class _Times:
-    weight: Any
-    function: Callable[..., Any]
-
-    def __call__(self, *values: Any) -> Any:
-        score = self.function(*values)
-        if score == -math.inf:
-            return score
-        exact(score, f"The score of {values!r}")
-        return products(as_array([self.weight]), as_array([score])).item()

@@ -14,9 +14,9 @@ from decompositions.errors import InputError
 from twdp.base.assumptions import warn
 from twdp.base.names import in_stable_order
 from twdp.base.numbers import Number, exact
-from twdp.model.constraints import Assignment, Domains
 from twdp.model.fold import Fold
 from twdp.model.given_numbers import by_label
+from twdp.model.interface import Assignment, Domains
 
 
 class FlagSum(NamedTuple):
@@ -47,70 +47,80 @@ class Linear(Fold):
         if (equal is None) == (at_most is None and at_least is None):
             raise InputError(f"{self!r} needs `equal`, or else `at_most`, `at_least` or both.")
         low, high = (at_least, at_most) if equal is None else (equal, equal)
-        self._low: Any = -math.inf if low is None else self._bound(low)
-        self._high: Any = math.inf if high is None else self._bound(high)
-        self._written = list(given.values())
-        self._coefficients = _exact_values(given)
+        self._low_: Any = -math.inf if low is None else self._bound_(low)
+        self._high_: Any = math.inf if high is None else self._bound_(high)
+        self._written_ = list(given.values())
+        self._coefficients_ = _exact_values(given)
         # `prepared` counts up from each variable's least term, or down from its greatest.
-        self._sign, self._origins, self._offset = 1, dict.fromkeys(self.scope, 0), 0
-        self._cap: Any = math.inf
+        self._sign_, self._origins_, self._offset_ = 1, dict.fromkeys(self.scope, 0), 0
+        self._cap_: Any = math.inf
 
     def on_flags(self) -> FlagSum | None:
         """What this says about variables with the values 0 and 1, if it is that simple."""
-        if type(self) not in (Linear, Budget, Count) or getattr(self, "_value", 1) != 1:
+        if type(self) not in (Linear, Budget, Count) or getattr(self, "_value_", 1) != 1:
             return None
-        low, high = (None if abs(bound) == math.inf else bound for bound in (self._low, self._high))
-        return FlagSum(self._coefficients, low, high)
+        low, high = (
+            None if abs(bound) == math.inf else bound for bound in (self._low_, self._high_)
+        )
+        return FlagSum(self._coefficients_, low, high)
 
-    def _bound(self, number: Number) -> Any:
+    _low = property(lambda self: self._low_)
+    _high = property(lambda self: self._high_)
+    _term = property(lambda self: self._term_)
+
+    def _bound_(self, number: Number) -> Any:
         return number if type(number) is int else exact(number, f"The bound of {self!r}")
 
-    def _roles(self) -> Iterable[Hashable]:
-        return self._coefficients.values()
+    def _roles_(self) -> Iterable[Hashable]:
+        return self._coefficients_.values()
 
-    def _rule(self) -> Hashable | None:
-        return tuple(self._roles()), self._low, self._high
+    def _rule_(self) -> Hashable | None:
+        return tuple(self._roles_()), self._low_, self._high_
 
-    def _term(self, variable: Any, value: Any) -> Any:
+    def _term_(self, variable: Any, value: Any) -> Any:
         if type(value) is not int:
             value = exact(value, f"In {self!r}, a value of {variable!r}")
-        return self._coefficients[variable] * value
+        return self._coefficients_[variable] * value
 
     def prepared(self, domains: Domains) -> Fold:
         """Measured from one end, the sum only grows, so all sums past the bound are one state."""
-        examples, folds = self._examples(domains), []
+        examples, folds = self._examples_(domains), []
         terms = {
-            one: [self._term(one, value) for value in domains[one]]
+            one: [self._term_(one, value) for value in domains[one]]
             for one in dict.fromkeys(examples)
         }
         for sign, end in (1, min), (-1, max):
             fold = copy.copy(self)
             ends = {example: end(row) for example, row in terms.items()}
-            fold._sign = sign
-            fold._origins = dict(zip(self.scope, map(ends.__getitem__, examples), strict=True))
-            fold._offset = sum(fold._origins.values())
-            near, far = sorted(sign * (bound - fold._offset) for bound in (self._low, self._high))
-            fold._cap = max(near if far == math.inf else far + 1, 0)
+            fold._sign_ = sign
+            fold._origins_ = dict(zip(self.scope, map(ends.__getitem__, examples), strict=True))
+            fold._offset_ = sum(fold._origins_.values())
+            near, far = sorted(
+                sign * (bound - fold._offset_) for bound in (self._low_, self._high_)
+            )
+            fold._cap_ = max(near if far == math.inf else far + 1, 0)
             folds.append(fold)
-        return min(folds, key=lambda fold: fold._cap)
+        return min(folds, key=lambda fold: fold._cap_)
 
     def lift(self, variable: Any, value: Any) -> Any:
-        return min(self._sign * (self._term(variable, value) - self._origins[variable]), self._cap)
+        return min(
+            self._sign_ * (self._term_(variable, value) - self._origins_[variable]), self._cap_
+        )
 
     def combine(self, a: Any, b: Any) -> Any:
-        return min(a + b, self._cap)
+        return min(a + b, self._cap_)
 
     def accepts(self, total: Any) -> bool:
-        return bool(self._low <= self._offset + self._sign * total <= self._high)
+        return bool(self._low_ <= self._offset_ + self._sign_ * total <= self._high_)
 
     def check(self, assignment: Assignment) -> bool:
         values = list(map(assignment.__getitem__, self.scope))
-        return bool(self._low <= self._sum(values) <= self._high)
+        return bool(self._low_ <= self._sum_(values) <= self._high_)
 
-    def _sum(self, values: list[Any]) -> Any:
+    def _sum_(self, values: list[Any]) -> Any:
         if set(map(type, values)) <= {int, bool}:
-            return sum(map(mul, self._coefficients.values(), values))
-        return sum(map(self._term, self.scope, values))
+            return sum(map(mul, self._coefficients_.values(), values))
+        return sum(map(self._term_, self.scope, values))
 
 
 def _exact_values(numbers: Mapping[Any, Any]) -> dict[Any, Any]:
@@ -146,22 +156,22 @@ class Count(Linear):
     ) -> None:
         times = Counter(Fold(scope).scope)
         super().__init__(times, at_most=at_most, at_least=at_least, equal=equal, name=name)
-        self._value = value
+        self._value_ = value
 
-    def _term(self, variable: Any, value: Any) -> Any:
-        return self._coefficients[variable] if value == self._value else 0
+    def _term_(self, variable: Any, value: Any) -> Any:
+        return self._coefficients_[variable] if value == self._value_ else 0
 
-    def _sum(self, values: list[Any]) -> Any:
-        return sum(compress(self._coefficients.values(), map(eq, values, repeat(self._value))))
+    def _sum_(self, values: list[Any]) -> Any:
+        return sum(compress(self._coefficients_.values(), map(eq, values, repeat(self._value_))))
 
-    def _rule(self) -> Hashable | None:
-        return super()._rule(), self._value
+    def _rule_(self) -> Hashable | None:
+        return super()._rule_(), self._value_
 
-    def _bound_to(self, domains: Domains) -> None:
-        if self.scope and not any(self._value in domains[variable] for variable in self.scope):
+    def _bound_to_(self, domains: Domains) -> None:
+        if self.scope and not any(self._value_ in domains[variable] for variable in self.scope):
             first = self.scope[0]
             warn(
-                f"{self!r} counts {self._value!r}, which none of its variables can take, so the "
+                f"{self!r} counts {self._value_!r}, which none of its variables can take, so the "
                 f"count is 0. Give a value= from their domains: {first!r} takes "
                 f"{reprlib.repr(domains[first])}."
             )
@@ -175,7 +185,7 @@ class Clause(Fold):
     def __init__(
         self, literals: Mapping[Any, Any] | Iterable[tuple[Any, Any]], *, name: str | None = None
     ) -> None:
-        self._wanted: dict[Any, tuple[Any, ...]] = {}
+        self._wanted_: dict[Any, tuple[Any, ...]] = {}
         for pair in in_stable_order(
             literals.items() if isinstance(literals, Mapping) else literals
         ):
@@ -186,17 +196,17 @@ class Clause(Fold):
                 raise InputError(
                     f"In a Clause, variables and values are hashable, unlike {pair!r}."
                 )
-            self._wanted[variable] = (*self._wanted.get(variable, ()), value)
-        super().__init__(tuple(self._wanted), name=name)
+            self._wanted_[variable] = (*self._wanted_.get(variable, ()), value)
+        super().__init__(tuple(self._wanted_), name=name)
 
-    def _roles(self) -> Iterable[Hashable]:
-        return self._wanted.values()
+    def _roles_(self) -> Iterable[Hashable]:
+        return self._wanted_.values()
 
-    def _rule(self) -> Hashable | None:
-        return tuple(self._roles())
+    def _rule_(self) -> Hashable | None:
+        return tuple(self._roles_())
 
-    def _bound_to(self, domains: Domains) -> None:
-        for variable, values in self._wanted.items():
+    def _bound_to_(self, domains: Domains) -> None:
+        for variable, values in self._wanted_.items():
             for value in values:
                 if value not in domains[variable]:
                     warn(
@@ -206,7 +216,7 @@ class Clause(Fold):
                     return
 
     def lift(self, variable: Any, value: Any) -> bool:
-        return value in self._wanted[variable]
+        return value in self._wanted_[variable]
 
     def combine(self, a: bool, b: bool) -> bool:
         return a or b
@@ -215,7 +225,7 @@ class Clause(Fold):
         return total
 
     def check(self, assignment: Assignment) -> bool:
-        return any(assignment[variable] in values for variable, values in self._wanted.items())
+        return any(assignment[variable] in values for variable, values in self._wanted_.items())
 
 
 class Parity(Fold):
@@ -225,13 +235,13 @@ class Parity(Fold):
 
     def __init__(self, scope: Iterable[Hashable], odd: bool = False, *, name: str | None = None):
         super().__init__(scope, name=name)
-        self._odd = bool(odd)
+        self._odd_ = bool(odd)
 
-    def _roles(self) -> Iterable[Hashable]:
+    def _roles_(self) -> Iterable[Hashable]:
         return repeat(None)
 
-    def _rule(self) -> Hashable | None:
-        return self._odd
+    def _rule_(self) -> Hashable | None:
+        return self._odd_
 
     def lift(self, variable: Any, value: int) -> int:
         return value % 2
@@ -240,10 +250,10 @@ class Parity(Fold):
         return a ^ b
 
     def accepts(self, total: int) -> bool:
-        return total == self._odd
+        return total == self._odd_
 
     def check(self, assignment: Assignment) -> bool:
-        return bool(sum(assignment[variable] for variable in self.scope) % 2 == self._odd)
+        return bool(sum(assignment[variable] for variable in self.scope) % 2 == self._odd_)
 
 
 class AllDifferent(Fold):
@@ -251,10 +261,10 @@ class AllDifferent(Fold):
 
     identity: frozenset[Any] | None = frozenset()
 
-    def _roles(self) -> Iterable[Hashable]:
+    def _roles_(self) -> Iterable[Hashable]:
         return repeat(None)
 
-    def _rule(self) -> Hashable | None:
+    def _rule_(self) -> Hashable | None:
         return ()
 
     def lift(self, variable: Any, value: Any) -> frozenset[Any]:

@@ -14,7 +14,7 @@ import numpy as np
 from decompositions.errors import InputError, LimitError
 from twdp.base.assumptions import warn
 from twdp.base.numbers import as_array
-from twdp.model.constraints import (
+from twdp.model.interface import (
     Assignment,
     Constraint,
     Domains,
@@ -70,42 +70,42 @@ class Fold(Constraint):
         return self
 
     def check(self, assignment: Assignment) -> bool:
-        return self._outcome(self._total(assignment)) != -math.inf
+        return self._outcome_(self._total_(assignment)) != -math.inf
 
     def score_of(self, assignment: Assignment) -> Any:
-        if self._keeps_default("score"):
+        if self._keeps_default_("score"):
             return 0
-        return self._call(self.score, self._total(assignment))
+        return self._call_(self.score, self._total_(assignment))
 
     @property
-    def _may_score(self) -> bool:
-        return not self._keeps_default("score")
+    def _may_score_(self) -> bool:
+        return not self._keeps_default_("score")
 
-    def _roles(self) -> Iterable[Hashable]:
+    def _roles_(self) -> Iterable[Hashable]:
         """One for each variable. Variables with equal roles and domains are lifted alike."""
         return self.scope
 
-    def _examples(self, domains: Domains) -> list[Any]:
+    def _examples_(self, domains: Domains) -> list[Any]:
         """For each variable, the first that is lifted as it is."""
-        roles = self._roles() if is_shipped(type(self)) else self.scope
+        roles = self._roles_() if is_shipped(type(self)) else self.scope
         kinds = zip(roles, map(id, map(domains.__getitem__, self.scope)), strict=False)
         first: dict[Hashable, Any] = {}
         return list(map(first.setdefault, kinds, self.scope))
 
-    def _keeps_default(self, member: str) -> bool:
+    def _keeps_default_(self, member: str) -> bool:
         return getattr(getattr(self, member), "__func__", None) is getattr(Fold, member)
 
-    def _total(self, assignment: Assignment) -> Any:
+    def _total_(self, assignment: Assignment) -> Any:
         total = self.identity
         for variable in self.scope:
-            lifted = self._call(self.lift, variable, assignment[variable])
-            total = self._call(self.combine, total, lifted)
+            lifted = self._call_(self.lift, variable, assignment[variable])
+            total = self._call_(self.combine, total, lifted)
         return total
 
-    def _outcome(self, total: Any) -> Any:
-        return self._call(self.score, total) if self._call(self.accepts, total) else -math.inf
+    def _outcome_(self, total: Any) -> Any:
+        return self._call_(self.score, total) if self._call_(self.accepts, total) else -math.inf
 
-    def _tabulate(self, context: Tabulation) -> Relation:
+    def _tabulate_(self, context: Tabulation) -> Relation:
         dense_shape(self, context.domains)
         states = States(self, context.domains, context.check_time)
         reached, cells = states.start, [0]
@@ -138,7 +138,7 @@ class States:
     ) -> None:
         if not hasattr(fold, "identity") or ismethod(fold.identity):
             raise InputError(f"{fold!r} must set `identity` to a value: the state of no variables.")
-        if fold._keeps_default("accepts") and fold._keeps_default("score"):
+        if fold._keeps_default_("accepts") and fold._keeps_default_("score"):
             raise InputError(f"{fold!r} must define accepts(total), score(total) or both.")
         self.original = fold
         self.fold = fold.prepared(domains)
@@ -155,10 +155,10 @@ class States:
     def _lift_all(self, domains: Domains) -> dict[Any, StateList]:
         """The state for each value of each variable. A repeated variable counts each time."""
         fold, once = self.original, {}
-        examples = fold._examples(domains)
+        examples = fold._examples_(domains)
         for variable in dict.fromkeys(examples):
             self._check_time()
-            states = [fold._call(self.fold.lift, variable, value) for value in domains[variable]]
+            states = [fold._call_(self.fold.lift, variable, value) for value in domains[variable]]
             once[variable] = tuple(map(self._number, states))
         lifted = dict(zip(fold.scope, map(once.__getitem__, examples), strict=True))
         if len(lifted) < len(fold.scope):
@@ -190,13 +190,13 @@ class States:
     def outcomes(self, totals: StateList) -> tuple[Sequence[Any], Sequence[bool]]:
         """Each total's score, and whether it is allowed."""
         states = [self._states[total] for total in totals]
-        accepts = partial(self.original._call, self.fold.accepts)
+        accepts = partial(self.original._call_, self.fold.accepts)
         if not is_shipped(self.fold.accepts) and any(accepts(state) is None for state in states):
             warn(
                 f"{type(self.original).__name__}.accepts returns None, which is taken as False. "
                 "Let it return True or False in every case."
             )
-        checked = scored(self.original, [*map(self.fold._outcome, states)], lambda: states)
+        checked = scored(self.original, [*map(self.fold._outcome_, states)], lambda: states)
         return tuple(checked.scores), checked.allowed or (True,) * len(totals)  # type: ignore[arg-type, return-value]
 
     def check_laws(self) -> None:
@@ -205,7 +205,7 @@ class States:
             return  # the shipped families have tests of their own
 
         def combine(a: Any, b: Any) -> Any:
-            return self.original._call(self.fold.combine, a, b)
+            return self.original._call_(self.fold.combine, a, b)
 
         for a in self._states:
             if combine(self.fold.identity, a) != a:
@@ -229,7 +229,7 @@ class States:
 
     def _combine(self, a: int, b: int) -> int:
         return self._number(
-            self.original._call(self.fold.combine, self._states[a], self._states[b])
+            self.original._call_(self.fold.combine, self._states[a], self._states[b])
         )
 
     def _number(self, state: Any) -> int:

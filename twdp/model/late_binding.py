@@ -12,8 +12,9 @@ from typing import Any
 
 from twdp.base.assumptions import warn
 from twdp.model.closures import as_they_were_made, described
-from twdp.model.constraints import Constraint, Domains, Predicate, Score, Tabulation, combinations
+from twdp.model.constraints import Predicate, Score
 from twdp.model.each import Each
+from twdp.model.interface import Constraint, Domains, Tabulation, combinations
 
 _COMBINATIONS_COMPARED = 256
 
@@ -21,8 +22,8 @@ _COMBINATIONS_COMPARED = 256
 def warn_of_late_binding(constraints: Iterable[Constraint], context: Tabulation) -> None:
     """Warn once if a function no longer gives what it gave when its constraint was made."""
     rules = (each.rule if type(each) is Each and each.size else each for each in constraints)
-    made = [each for each in rules if isinstance(each, (Predicate, Score)) and each._outer_values]
-    functions, values = [each.function for each in made], [each._outer_values for each in made]
+    made = [each for each in rules if isinstance(each, (Predicate, Score)) and each._outer_values_]
+    functions, values = [each.function for each in made], [each._outer_values_ for each in made]
     for at, names, original in as_they_were_made(functions, values):
         context.check_time()
         constraint = made[at]

@@ -13,9 +13,10 @@ import numpy as np
 from decompositions.errors import InputError, LimitError
 from twdp.base.names import in_stable_order
 from twdp.base.numbers import exact, total
-from twdp.model.constraints import Assignment, Constraint, Cutoff, Domains, Predicate, Score
+from twdp.model.constraints import Cutoff, Predicate, Score
 from twdp.model.each import Each, one_by_one
 from twdp.model.families import Clause
+from twdp.model.interface import Assignment, Constraint, Domains
 from twdp.model.numbering import Numbering
 from twdp.model.table import Table
 
@@ -89,7 +90,7 @@ class Model:
             raise InputError(
                 f"{constraint!r} uses {name!r}, which is not a variable here."
             ) from None
-        constraint._bound_to(self.domains)
+        constraint._bound_to_(self.domains)
         self.constraints.append(constraint)
         return constraint
 
@@ -97,7 +98,7 @@ class Model:
         """The total score of a full assignment, or None if a constraint forbids it."""
         scores = []
         for constraint in self.constraints:
-            if (score := constraint._worth(assignment)) == -math.inf:
+            if (score := constraint._worth_(assignment)) == -math.inf:
                 return None
             scores.append(score)
         value, cutoff = total(scores), cutoff_of(self)

@@ -10,7 +10,8 @@ import numpy as np
 from decompositions.errors import InputError
 from twdp.base.names import in_stable_order
 from twdp.base.numbers import Number, as_array, widened
-from twdp.model.constraints import (
+from twdp.model.each import Each
+from twdp.model.interface import (
     Assignment,
     Constraint,
     Domains,
@@ -20,7 +21,6 @@ from twdp.model.constraints import (
     dense_shape,
     scored,
 )
-from twdp.model.each import Each
 
 Data = np.ndarray | Iterable[tuple[Any, ...]] | Mapping[tuple[Any, ...], Number | None]
 
@@ -67,19 +67,19 @@ class Table(Constraint):
         name: str | None = None,
     ) -> None:
         super().__init__(scope, name=name)
-        self._default = default
-        self._tuples: dict[tuple[Any, ...], Any] | None = None
-        self._domains: Domains = {}
+        self._default_ = default
+        self._tuples_: dict[tuple[Any, ...], Any] | None = None
+        self._domains_: Domains = {}
         if default is not None and not isinstance(table, Mapping):
             raise InputError(f"{self!r}: `default` goes with a mapping from tuples to scores.")
         if isinstance(table, np.ndarray):
-            self._read_array(table, allowed)
+            self._read_array_(table, allowed)
         elif allowed is not None:
             raise InputError(f"{self!r}: `allowed` goes with an array of scores.")
         else:
             try:
                 listed = table if isinstance(table, Mapping) else map(tuple, in_stable_order(table))
-                self._tuples = dict(listed) if listed is table else dict.fromkeys(listed, 0)
+                self._tuples_ = dict(listed) if listed is table else dict.fromkeys(listed, 0)
             except TypeError:
                 raise InputError(f"{self!r} needs a numpy array, or tuples of values.") from None
 
@@ -98,24 +98,26 @@ class Table(Constraint):
             scopes, lambda scope: cls(scope, table, allowed=allowed, default=default, name=name)
         )
 
-    def _read_array(self, table: np.ndarray, allowed: np.ndarray | None) -> None:
+    def _read_array_(self, table: np.ndarray, allowed: np.ndarray | None) -> None:
         if table.dtype.kind not in "biufO":
             raise InputError(f"{self!r} needs booleans or real numbers, not {table.dtype}.")
         if allowed is not None and np.shape(allowed) != table.shape:
             raise InputError(f"{self!r}: `allowed` must have the table's shape, {table.shape}.")
         mask = None if allowed is None else np.asarray(allowed, bool)
         if table.size < _CELLS_WORTH_SHARING or table.dtype == object:
-            self._scores, self._allowed = self._checked(table, mask)
+            self._scores_, self._allowed_ = self._checked_(table, mask)
             return
         # The caller may change the array later, so it is copied; but only once for all its uses.
         sample = table.flat[:: table.size // _CELLS_SAMPLED + 1].tobytes()
         key = table.dtype.str, table.shape, sample, mask is None
         shared = _copies.get(key)
         if shared is None or not shared.is_of(table, mask):
-            shared = _copies[key] = _Copy(table, mask, *self._checked(table, mask))
-        self._shared, self._scores, self._allowed = shared, shared.scores, shared.allowed
+            shared = _copies[key] = _Copy(table, mask, *self._checked_(table, mask))
+        self._shared_, self._scores_, self._allowed_ = shared, shared.scores, shared.allowed
 
-    def _checked(self, table: np.ndarray, mask: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
+    def _checked_(
+        self, table: np.ndarray, mask: np.ndarray | None
+    ) -> tuple[np.ndarray, np.ndarray]:
         """New arrays: the scores, with 0 for what is forbidden, and what is allowed."""
         finite = np.asarray(table if table.dtype == bool else table != -math.inf, bool)
         allowed = np.array(finite if mask is None else finite & mask, order="C")
@@ -129,49 +131,51 @@ class Table(Constraint):
             raise InputError(f"{self!r} holds {scores[cell]} at {cell}. To forbid, score -inf.")
         return np.asarray(scores, float if table.dtype.kind == "f" else np.int64, "C"), allowed
 
-    def _rule(self) -> Hashable | None:
-        return None if self._tuples is not None else id(self._scores)
+    def _rule_(self) -> Hashable | None:
+        return None if self._tuples_ is not None else id(self._scores_)
 
-    def _bound_to(self, domains: Domains) -> None:
+    def _bound_to_(self, domains: Domains) -> None:
         """Check the data against the domains, and keep them to read assignments with."""
         mine = {variable: domains[variable] for variable in self.scope}
-        if self._tuples is None:
+        if self._tuples_ is None:
             shape = tuple(len(mine[variable]) for variable in self.scope)
-            if self._scores.shape != shape:
+            if self._scores_.shape != shape:
                 raise InputError(
-                    f"{self!r} has shape {self._scores.shape}, but its domains have sizes {shape}."
+                    f"{self!r} has shape {self._scores_.shape}, but its domains have sizes {shape}."
                 )
-            if self._domains not in ({}, mine):
+            if self._domains_ not in ({}, mine):
                 raise InputError(f"{self!r} already serves a model with other domains.")
-            self._domains = mine
+            self._domains_ = mine
             return
         known = [set(mine[variable]) for variable in self.scope]
-        for values in self._tuples:
+        for values in self._tuples_:
             if not isinstance(values, tuple) or len(values) != len(known):
                 raise InputError(f"{self!r} lists {values!r}: not a tuple of {len(known)} values.")
             for variable, value, domain in zip(self.scope, values, known, strict=True):
                 if value not in domain:
                     raise InputError(f"{self!r} lists {values!r}: {variable!r} has no {value!r}.")
 
-    def _lookup(self, assignment: Assignment) -> Any:
-        if self._tuples is not None:
-            score = self._tuples.get(tuple(assignment[each] for each in self.scope), self._default)
+    def _lookup_(self, assignment: Assignment) -> Any:
+        if self._tuples_ is not None:
+            score = self._tuples_.get(
+                tuple(assignment[each] for each in self.scope), self._default_
+            )
             return -math.inf if score is None else score
-        if self.scope and not self._domains:
+        if self.scope and not self._domains_:
             raise InputError(f"Add {self!r} to a model first: it is indexed by the domains.")
-        cell = tuple(self._domains[each].index(assignment[each]) for each in self.scope)
-        return self._scores.item(cell) if self._allowed[cell] else -math.inf
+        cell = tuple(self._domains_[each].index(assignment[each]) for each in self.scope)
+        return self._scores_.item(cell) if self._allowed_[cell] else -math.inf
 
     def check(self, assignment: Assignment) -> bool:
-        return bool(self._lookup(assignment) != -math.inf)
+        return bool(self._lookup_(assignment) != -math.inf)
 
     def score_of(self, assignment: Assignment) -> Any:
-        return self._lookup(assignment)
+        return self._lookup_(assignment)
 
-    def _tabulate(self, context: Tabulation) -> Relation:
-        if self._tuples is not None:
-            return self._tabulate_tuples(self._tuples, context.domains)
-        scores, allowed = self._scores, self._allowed
+    def _tabulate_(self, context: Tabulation) -> Relation:
+        if self._tuples_ is not None:
+            return self._tabulate_tuples_(self._tuples_, context.domains)
+        scores, allowed = self._scores_, self._allowed_
         narrowed = any(context.domains[each] is not context.declared[each] for each in self.scope)
         if narrowed or len(set(self.scope)) < len(self.scope):
             shape = dense_shape(self, context.domains)
@@ -184,7 +188,9 @@ class Table(Constraint):
             scores, allowed = scores[cells], allowed[cells]
         return Relation(scores.ravel(), allowed.ravel())
 
-    def _tabulate_tuples(self, tuples: Mapping[tuple[Any, ...], Any], domains: Domains) -> Relation:
+    def _tabulate_tuples_(
+        self, tuples: Mapping[tuple[Any, ...], Any], domains: Domains
+    ) -> Relation:
         position = {
             variable: {value: at for at, value in enumerate(domains[variable])}
             for variable in self.scope
@@ -196,7 +202,7 @@ class Table(Constraint):
             if -1 not in row and values == tuple(chosen[variable] for variable in self.scope):
                 rows.append(row)
                 causes.append(values)
-        listed = [*(tuples[values] for values in causes), self._default]
+        listed = [*(tuples[values] for values in causes), self._default_]
         listed = [-math.inf if score is None else score for score in listed]
         checked = scored(self, listed, lambda: [*causes, "the default"])
         scores = as_array(checked.scores)  # type: ignore[arg-type]

@@ -10,8 +10,9 @@ from twdp.formats.models.limits import MAX_CONSTRAINTS, MAX_TABLE_CELLS, MAX_VAR
 from twdp.formats.models.model_file import ModelFile, cell_count, model_with
 from twdp.formats.text.reading import quoted
 from twdp.formats.text.words import Words
-from twdp.model.constraints import Constraint, Cutoff
+from twdp.model.constraints import Cutoff
 from twdp.model.families import AllDifferent
+from twdp.model.interface import Constraint
 from twdp.model.table import Table
 
 _ALWAYS_DENSE_CELLS = 4096
