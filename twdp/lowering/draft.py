@@ -37,6 +37,8 @@ class Draft:
         self._costs: dict[int, Sequence[int]] = {}
         self._digits: dict[int, np.ndarray] = {}
         self._known: dict[Any, int] = {}
+        self.moves: dict[int, np.ndarray] = {}  # by table; see `FlatModel`
+        self.graph_width = 0
 
     def copy(self) -> "Draft":
         other = Draft(())
@@ -67,6 +69,15 @@ class Draft:
         self._relations.append(Relation(scores.ravel(), np.tile(allowed, count)))
         self._lengths += [length] * count
         return np.arange(first, first + count)
+
+    def add_moves(self, rows: np.ndarray) -> int:
+        """The table for these moves. Only the very same array shares it, as they can be long."""
+        table = self._known.setdefault(id(rows), len(self._lengths))
+        if table == len(self._lengths):
+            self._relations.append(Relation(allowed=(True,)))
+            self._lengths.append(1)
+            self.moves[table] = rows
+        return table
 
     def add_factor(self, scope: Sequence[int], table: int, origin: int = NO_ORIGIN) -> None:
         self._singles.append((scope, table, origin))
@@ -144,6 +155,8 @@ class Draft:
             self.factors.table_of,
             Tables(start, scores, costs, allowed, digit_start, digits),
             limit,
+            self.moves,
+            self.graph_width,
         )
         values, unit = scores_in_units(scores, lambda _: "A score", flat.reach)
         return flat.with_values(values), unit

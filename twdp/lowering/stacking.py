@@ -25,6 +25,8 @@ def stacked(
         np.concatenate([base.table_of, more.table_of + len(base.tables.lengths)]),
         Tables.stacked([base.tables, more.tables]),
         base.limit,
+        {table + len(base.tables.lengths): rows for table, rows in more.moves.items()},
+        more.graph_width,
     )
     return flat, unit
 

@@ -7,13 +7,17 @@ from twdp.engine.flat.flat_model import FlatModel
 
 
 class Decoder:
-    """Reads each variable's value off the entry that was picked in one of its factors."""
+    """Reads each variable's value off the entry that was picked in one of its factors.
+
+    Moves have no entries, so a variable that only they use is left at 0.
+    """
 
     def __init__(self, flat: FlatModel) -> None:
         self._flat = flat
         slot = np.full(len(flat.sizes), -1)
-        slot[flat.scopes.items] = np.arange(len(flat.scopes.items))
-        self.variables = np.flatnonzero(flat.sizes > 1)
+        readable = np.flatnonzero(np.repeat(flat.move_counts < 0, flat.scopes.lengths))
+        slot[flat.scopes.items[readable]] = readable
+        self.variables = np.flatnonzero((flat.sizes > 1) & (slot >= 0))
         slot = slot[self.variables]
         self.factors = flat.scopes.owners[slot]
         first, end = flat.scopes.start[self.factors], flat.scopes.start[self.factors + 1]

@@ -1,7 +1,7 @@
 """A model as arrays: all that the engine knows of it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -76,6 +76,10 @@ class FlatModel:
 
     A factor is a table over a scope of distinct variables. Every variable of more than one value is
     in some scope. An assignment picks one entry of each factor, and their values and costs add up.
+
+    A table in `moves` is a rule on three variables, with a row for each triple that it allows. It
+    scores and costs nothing, so one entry stands for it in `tables`. It is never an operand: the
+    two last tables of its bag are joined along its rows. A bag is home to one such rule at most.
     """
 
     sizes: np.ndarray  # int64
@@ -83,6 +87,19 @@ class FlatModel:
     table_of: np.ndarray  # int64, for each factor
     tables: Tables
     limit: int | None = None  # the most that may be spent, where there is a budget
+    moves: Mapping[int, np.ndarray] = field(default_factory=dict)  # int32 rows, by table
+    graph_width: int = 0  # a variable of the moves stands for a whole bag of a graph this wide
+
+    @property
+    def move_count(self) -> int:
+        return sum(map(len, self.moves.values()))
+
+    @property
+    def move_counts(self) -> np.ndarray:
+        """For each factor, how many moves it has; -1 for an ordinary one."""
+        counts = np.full(len(self.tables.digit_start), -1, np.int32)
+        counts[list(self.moves)] = list(map(len, self.moves.values()))
+        return counts[self.table_of]
 
     def with_values(self, values: np.ndarray) -> "FlatModel":
         return replace(self, tables=self.tables._replace(values=values))
@@ -100,12 +117,19 @@ class FlatModel:
         touched = np.unique(self.scopes.owners[chosen[self.scopes.items] >= 0])
         table_of = self.table_of.copy()
         table_of[touched] = len(self.tables.lengths) + np.arange(len(touched))
-        parts = [self._sliced_table(factor, chosen) for factor in touched]
+        parts, moves = [], dict(self.moves)
+        for factor in touched:
+            if (rows := self.moves.get(self.table_of[factor])) is None:
+                parts.append(self._sliced_table(factor, chosen))
+            else:
+                parts.append(Tables.of([1], np.zeros(1, self.tables.values.dtype)))
+                moves[int(table_of[factor])] = _sliced(rows, chosen[self.scopes.row(factor)])[1]
         return replace(
             self,
             sizes=np.where(chosen >= 0, 1, self.sizes),
             table_of=table_of,
             tables=Tables.stacked([self.tables, *parts]),
+            moves={table: moves[table] for table in moves.keys() & table_of.tolist()},
         )
 
     def _sliced_table(self, factor: int, chosen: np.ndarray) -> Tables:
@@ -117,8 +141,14 @@ class FlatModel:
             entries = entries.reshape(self.sizes[scope])[cell].ravel()
         else:
             digits = tables.digits[tables.digit_start[table] :][: len(entries) * len(scope)]
-            digits, is_fixed = digits.reshape(len(entries), len(scope)), chosen[scope] >= 0
-            agrees = (digits == chosen[scope])[:, is_fixed].all(axis=1)
-            entries, digits = entries[agrees], np.where(is_fixed, 0, digits[agrees])
+            agrees, digits = _sliced(digits.reshape(len(entries), len(scope)), chosen[scope])
+            entries = entries[agrees]
         parts = tables.values[entries], tables.costs[entries], tables.allowed[entries]
         return Tables.of([len(entries)], *parts, digits)
+
+
+def _sliced(rows: np.ndarray, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Which rows have the chosen digits, and those rows with 0 in their place. -1 is no choice."""
+    is_fixed = chosen >= 0
+    agrees = (rows[:, is_fixed] == chosen[is_fixed]).all(axis=1)
+    return agrees, np.where(is_fixed, 0, rows[agrees])

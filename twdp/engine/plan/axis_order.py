@@ -65,7 +65,7 @@ def _order(
 ) -> None:
     for at in range(len(steps)):
         result = tables[len(tables) - len(steps) + at]
-        if result.cells < _SHORTEST_RUN:
+        if result.cells < _SHORTEST_RUN or steps[at].moves >= 0:
             continue
         scope = variables[_scope(result)]
         left = variables[_scope(tables[steps[at].left])]

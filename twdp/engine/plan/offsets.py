@@ -3,7 +3,8 @@
 A result's axes fall into three groups. The outer ones number its blocks. The middle ones number the
 rows of a pattern, which lists for each row the pairs of operand offsets that lead to it. The inner
 ones form a run of adjacent cells. Steps of the same shape share one pattern, so a million small
-bags need a few hundred; and a sparse relation is just a pattern with fewer pairs.
+bags need a few hundred; and a sparse relation is just a pattern with fewer pairs. So are moves,
+each of which names a cell of both operands.
 """
 
 from typing import NamedTuple
@@ -30,6 +31,7 @@ class Shape:
     outer_axes: Int64
     sparse_table: Int64  # or -1
     sparse_arity: Int64
+    has_moves: Int64
     pairs: Int64
 
 
@@ -108,8 +110,13 @@ def _build(schedule: Schedule) -> Offsets:
     row_start = np.zeros(first_row[-1] + 2, np.int64)
     pairs = np.empty(shapes["pairs"].sum(), PAIR)
     offsets = Offsets(steps, shapes, axes, row_start, pairs, schedule.unit + 1)
-    unsorted = np.empty((shapes["pairs"].max(), 4), np.uint32)
+    unsorted = np.empty((shapes["pairs"][shapes["has_moves"] == 0].max(initial=0), 4), np.uint32)
     _list_pairs(offsets, flat.tables.start, flat.tables.digit_start, flat.tables.digits, unsorted)
+    moving = shapes[shapes["has_moves"] == 1]
+    listed = moving[["sparse_table", "first_axis", "axes", "first_row", "rows"]].tolist()
+    for table, axis, axis_count, row, rows in listed:
+        starts = row_start[row : row + rows + 1]
+        _list_moves(flat.moves[table], axes[axis : axis + axis_count], starts, pairs)
     return offsets
 
 
@@ -162,12 +169,14 @@ def _find_shapes(
         result = tables[len(tables) - len(steps) + at]
         _mark_strides(left, variables, given.sizes, marks[0])
         shape.sparse_table, shape.sparse_arity, shape.pairs = -1, 0, 1
+        shape.has_moves = step.moves >= 0
+        sparse = step.moves if shape.has_moves else step.right
         if right.entries < 0:
             _mark_strides(right, variables, given.sizes, marks[1])
-        else:
-            first = given.scopes.start[step.right]
-            shape.sparse_table, shape.pairs = given.table_of[step.right], right.entries
-            shape.sparse_arity = given.scopes.start[step.right + 1] - first
+        if tables[sparse].entries >= 0:
+            first = given.scopes.start[sparse]
+            shape.sparse_table, shape.pairs = given.table_of[sparse], tables[sparse].entries
+            shape.sparse_arity = given.scopes.start[sparse + 1] - first
             for place in range(shape.sparse_arity):
                 if given.sizes[given.scopes.items[first + place]] > 1:
                     marks[2, given.scopes.items[first + place]] = place + 1
@@ -196,7 +205,8 @@ def _find_shapes(
                 grown = pairs * size
                 is_full = grown > _PATTERN_PAIRS or grown * shape.run > _BLOCK_PAIRS
                 is_enough = shape.rows > 1 or pairs >= _PAIRS_WORTH_A_BLOCK
-                if is_kept and not place and (shape.outer_axes or (is_full and is_enough)):
+                is_outer = shape.outer_axes or shape.has_moves or (is_full and is_enough)
+                if is_kept and not place and is_outer:
                     if not shape.outer_axes:
                         shape.first_outer = last
                     shape.outer_axes += 1
@@ -260,7 +270,10 @@ def _list_pairs(
     """Start from the sparse entries, or one empty pair; repeat along each axis; sort by row."""
     axes, row_start = offsets.axes, offsets.row_start
     for shape in offsets.shapes:
-        table = shape.sparse_table
+        first, table = shape.first_row, shape.sparse_table
+        if shape.has_moves:  # only leave room for them
+            row_start[first + shape.rows] = row_start[first] + shape.pairs
+            continue
         count = table_start[table + 1] - table_start[table] if table >= 0 else 1
         for pair in range(count):
             unsorted[pair, LEFT], unsorted[pair, RIGHT], unsorted[pair, ROW] = 0, pair, 0
@@ -281,7 +294,6 @@ def _list_pairs(
                 if source == (entries if place else before):
                     source, digit = 0, digit + 1
         # row_start[r + 1] runs from the start of row r to its end as the row is filled.
-        first = shape.first_row
         row_start[first + 1] = row_start[first]
         for pair in range(count):
             row_start[first + 2 + unsorted[pair, ROW]] += 1
@@ -292,3 +304,39 @@ def _list_pairs(
             listed = offsets.pairs[row_start[row]]
             listed.left, listed.right = unsorted[pair, LEFT], unsorted[pair, RIGHT]
             row_start[row] += 1
+
+
+@kernel
+def _list_moves(
+    moves: np.ndarray, axes: np.ndarray, row_start: np.ndarray, pairs: np.ndarray
+) -> None:
+    """A pair for each move, sorted by row. `row_start` has its first number already."""
+    left, right, rows = _strides(axes, LEFT), _strides(axes, RIGHT), _strides(axes, ROW)
+    end = row_start[0]
+    for row in range(1, len(row_start)):
+        row_start[row] = 0
+    for move in range(len(moves)):
+        row_start[1 + _offset(moves, move, rows)] += 1
+    for row in range(1, len(row_start)):
+        row_start[row], end = end, end + row_start[row]
+    for move in range(len(moves)):
+        row = 1 + _offset(moves, move, rows)
+        pair = pairs[row_start[row]]
+        pair.left, pair.right = _offset(moves, move, left), _offset(moves, move, right)
+        row_start[row] += 1
+
+
+@subroutine
+def _strides(axes: np.ndarray, column: int) -> tuple[int, int, int]:
+    """Of the three variables of a move; 0 for one that the table lacks."""
+    first = second = third = 0
+    for axis in range(len(axes)):
+        first += axes[axis, column] * (axes[axis, PLACE] == 1)
+        second += axes[axis, column] * (axes[axis, PLACE] == 2)
+        third += axes[axis, column] * (axes[axis, PLACE] == 3)
+    return first, second, third
+
+
+@subroutine
+def _offset(moves: np.ndarray, move: int, strides: tuple[int, int, int]) -> int:
+    return moves[move, 0] * strides[0] + moves[move, 1] * strides[1] + moves[move, 2] * strides[2]

@@ -30,6 +30,7 @@ from twdp.engine.plan.steps import (
 _MAX_SCOPE_ITEMS = 2**25
 _SPARSE_COMES_LAST = 1e300
 _NONE = _NO_ROOM = -1
+_MOVE_ARITY = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +50,7 @@ class Schedule:
 
     @property
     def width(self) -> int:
-        return max(int(self.steps["variables"].max()) - 1, 0)
+        return max(int(self.steps["variables"].max()) - 1, self.flat.graph_width)
 
     def totals(
         self, per_factor: np.ndarray | float, per_step: np.ndarray | float = 0
@@ -74,6 +75,7 @@ class _Inboxes(NamedTuple):
     head: np.ndarray  # for each bag
     following: np.ndarray  # for each table
     in_order: np.ndarray  # the list of the bag whose turn it is
+    moves: np.ndarray  # for each bag, the factor that has its moves, if any
 
 
 def schedule_of(flat: FlatModel, tree: BagTree) -> Schedule:
@@ -81,13 +83,18 @@ def schedule_of(flat: FlatModel, tree: BagTree) -> Schedule:
     most_steps = len(flat.table_of) + len(flat.sizes) + 1
     tables, steps = _first_tables(flat, given, most_steps), np.zeros(most_steps, STEP)
     bag_table, limit = np.empty(len(tree.parent), np.int32), float(max(flat.limit or 0, 0))
+    moves, counts = np.full(len(tree.parent), _NONE, np.int32), flat.move_counts
+    moving = np.flatnonzero(counts >= 0)
+    moves[tree.home[moving]] = moving
+    tables["cells"][moving] = tables["entries"][moving] = counts[moving]
 
     # Kernels allocate nothing, so guess the room that all scopes need, and start again with more.
     room = 4 * len(given.items) + 4096
     while room <= 4 * (_MAX_SCOPE_ITEMS + len(given.items)):
         scopes = _first_scopes(flat, given, room)
         head = np.full(len(tree.parent), _NONE, np.int32)
-        inboxes = _Inboxes(head, np.empty(len(tables), np.int32), np.empty(len(tables), np.int64))
+        lists = np.empty(len(tables), np.int32), np.empty(len(tables), np.int64)
+        inboxes = _Inboxes(head, *lists, moves)
         last = _walk_up(*tree, limit, inboxes, scopes, tables, steps, bag_table)
         if last != _NO_ROOM:
             tables, steps = tables[: last + 1], steps[: last - len(flat.table_of)]
@@ -143,25 +150,34 @@ def _walk_up(
     """
     unit = last = len(home)
     for factor in range(unit):
-        _send(inboxes, factor, home[factor])
+        if inboxes.moves[home[factor]] != factor:
+            _send(inboxes, factor, home[factor])
     for bag in range(len(parent)):
         count, is_root = _sort_inbox(inboxes, bag, tables), parent[bag] < 0
-        current, taken = unit, 0
+        current, taken, moves = unit, 0, inboxes.moves[bag]
         if count and tables[inboxes.in_order[0]].entries < 0:  # a left operand must be dense
             current, taken = inboxes.in_order[0], 1
         # After the bag's tables come joins with the unit table, which only forget. The root
         # must end with a result, even if it has nothing to forget.
-        while taken < count or can_forget(scopes, tables[current]) or (is_root and current <= unit):
+        while (
+            taken < count
+            or moves != _NONE
+            or can_forget(scopes, tables[current])
+            or (is_root and current <= unit)
+        ):
             operand = inboxes.in_order[taken] if taken < count else unit
             if tables[operand].entries < 0 and tables[operand].cells > tables[current].cells:
                 current, operand = operand, current  # the larger goes on the left
             left, right, result = tables[current], tables[operand], tables[last + 1]
             _begin(result, tables[last], left.spendable + right.spendable, limit)
-            if result.first + left.arity + right.arity > len(scopes.members):
+            if result.first + left.arity + right.arity + _MOVE_ARITY > len(scopes.members):
                 return _NO_ROOM
             step = steps[last - unit]
-            step.left, step.right = current, operand
+            step.left, step.right, step.moves = current, operand, _NONE
             unite(scopes, left, right, result, step)
+            if moves != _NONE and taken >= count - 1 and right.entries < 0:
+                step.moves, right, moves = moves, tables[moves], _NONE
+                unite(scopes, result, right, result, step)
             forget(scopes, right, result, step, last - unit)
             current = last = last + 1
             taken += 1

@@ -26,6 +26,7 @@ class TableRecord:
 class StepRecord:
     left: Int32
     right: Int32  # the sparse operand, or else the smaller
+    moves: Int32  # the factor along whose moves the operands are joined, or -1
     shape: Int32
     variables: Int32  # in both operands together
     pairs: Float64  # of operand cells that are combined
@@ -96,8 +97,9 @@ def forget(
         # A sparse operand's entries already list the values of its variables.
         is_listed = is_sparse and item >= past - right.arity
         grown = combinations if is_listed else combinations * variable.size
-        has_room = is_listed or combinations == 1 or grown <= _FORGOTTEN_AT_ONCE
-        if member.absorbed == variable.factors and has_room:
+        # Moves are too many to be repeated for each value of another variable.
+        has_room = step.moves < 0 and (combinations == 1 or grown <= _FORGOTTEN_AT_ONCE)
+        if member.absorbed == variable.factors and (is_listed or has_room):
             variable.forgotten_at, combinations = at, grown
         else:
             scopes.members[end] = member
