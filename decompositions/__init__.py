@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ._sources import note_the_packages
+
 if TYPE_CHECKING:
     from ._methods import decompose
     from ._nice import NiceDecomposition, make_nice
@@ -25,6 +27,8 @@ __all__ = [
     "write_gr",
     "write_td",
 ]
+
+note_the_packages()
 
 # Names load on first use, because numba and networkx take most of a second to import.
 _MODULES = {

@@ -2,6 +2,9 @@
 
 numba looks at a kernel's own file alone, but a kernel also inlines subroutines and constants from
 the files that it imports, and the methods of the named tuples that it is called with.
+
+Once one of those files has changed under a process, it no longer tells which source that process
+runs. The process then compiles for itself, and neither reads nor writes the cache.
 """
 
 import hashlib
@@ -18,7 +21,8 @@ from typing import Any
 import numba
 from numba.core import serialize, types
 
-_ROOT = Path(__file__).parents[1]
+from ._sources import ROOT, is_unchanged
+
 _IMPORT = re.compile(rb"^from ([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
@@ -31,6 +35,7 @@ class CacheFiles:
 
     def __init__(self, base: Path, source: Path) -> None:
         self._base, self._source = base, source
+        is_unchanged(source)  # its module is being imported now
 
     def load(self, key: Any) -> Any:
         with (
@@ -57,6 +62,8 @@ class CacheFiles:
     def _stamp(self, key: Any) -> tuple[str, str, list[bytes]]:
         signature = key[0]
         sources = _with_imports({self._source, *_sources_of_tuples(signature)})
+        if not all(map(is_unchanged, sources)):
+            raise OSError("The source has changed since it was imported.")
         return numba.__version__, repr(key), sorted(_read(path)[0] for path in sources)
 
 
@@ -83,7 +90,7 @@ def _read(path: Path) -> tuple[bytes, frozenset[Path]]:
     text, modules = path.read_bytes(), []
     for module, names in _IMPORT.findall(text):
         if module.startswith((b".", b"twdp", b"decompositions")):
-            folder = path.parent if module.startswith(b".") else _ROOT
+            folder = path.parent if module.startswith(b".") else ROOT
             place = folder.joinpath(*module.decode().split("."))
             if place.is_dir():
                 modules += [place / name for name in re.findall(r"\w+", names.decode())]

@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import decompositions
 
 FILES = {
@@ -47,22 +49,35 @@ print(compute(Ring(0), 1), sum(compute.stats.cache_hits.values()))
 """
 
 
-def test_a_change_in_any_inlined_file_compiles_anew(tmp_path):
+@pytest.fixture
+def package(tmp_path):
     source, package = Path(decompositions.__file__).parent, tmp_path / "twdp"
     shutil.copytree(source, tmp_path / source.name, ignore=shutil.ignore_patterns("__pycache__"))
     package.mkdir()
     shutil.copy(source.parent / "twdp/engine/tables/dispatch.py", package)
-    for name, text in {"__init__": "", **FILES}.items():
+    for name, text in {"__init__": "import decompositions", **FILES}.items():
         (package / f"{name}.py").write_text(text)
+    return package
 
-    def value_and_hits():
-        environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": "1"}
-        command = [sys.executable, "-c", SCRIPT]
-        return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True).split()
 
-    assert value_and_hits() == ["20", "0"]
-    assert value_and_hits() == ["20", "1"]
+def value_and_hits(package, before=""):
+    environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": "1"}
+    command = [sys.executable, "-c", before + SCRIPT]
+    return subprocess.check_output(command, cwd=package.parent, env=environment, text=True).split()
+
+
+def test_a_change_in_any_inlined_file_compiles_anew(package):
+    assert value_and_hits(package) == ["20", "0"]
+    assert value_and_hits(package) == ["20", "1"]
     (package / "constants.py").write_text("OFFSET = 2\n")
-    assert value_and_hits() == ["30", "0"]
+    assert value_and_hits(package) == ["30", "0"]
     (package / "rings.py").write_text(FILES["rings"].replace("10", "20"))
-    assert value_and_hits() == ["60", "0"]
+    assert value_and_hits(package) == ["60", "0"]
+
+
+def test_an_upgrade_under_a_live_process_does_not_cache_the_old_code_as_the_new(package):
+    # The kernel's own module is imported only after the change, as twdp's are.
+    upgrade = "import pathlib, twdp.constants as old\n"
+    upgrade += "pathlib.Path(old.__file__).write_text('OFFSET = 2')"
+    assert value_and_hits(package, upgrade) == ["20", "0"]
+    assert value_and_hits(package) == ["30", "0"]

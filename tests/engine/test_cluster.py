@@ -12,6 +12,7 @@ import pytest
 import twdp
 from tests.random_models import clique
 from twdp.base.executors import ClusterLost
+from twdp.base.limits import Limits
 from twdp.engine.answers import job
 
 distributed = pytest.importorskip("distributed")
@@ -63,6 +64,28 @@ def test_the_model_is_sent_once_and_every_worker_gets_slices():
     assert best.value == by_dp(model).value
     assert len(sent) > 8
     assert max(sent[1:]) < sent[0] / 10
+
+
+def test_an_executor_for_some_of_the_workers_is_sized_for_those_and_keeps_to_them():
+    with local_cluster(n_workers=3, threads_per_worker=2, resources={"key": 1}) as (
+        cluster,
+        client,
+    ):
+        *others, one = cluster.workers.values()
+        for options, slots in [
+            ({"workers": [one.address]}, 2),
+            ({"workers": one.address.removeprefix("tcp://")}, 2),
+            ({"workers": [one.name, others[0].name]}, 4),
+            ({"workers": "127.0.0.1"}, 6),
+            ({"workers": ["absent"], "allow_other_workers": True}, 6),
+            ({"resources": {"key": 1}}, 3),
+        ]:
+            executor = client.get_executor(**options)
+            assert Limits.start({"executor": executor}).capacity.slots == slots
+        executor = client.get_executor(workers=[one.address])
+        for seed in range(3):
+            assert by_dp(clique(6, seed), executor=executor).value == by_dp(clique(6, seed)).value
+        assert [each.state.executed_count for each in others] == [0, 0]
 
 
 def test_slices_survive_the_loss_of_the_worker_that_was_sent_the_model():

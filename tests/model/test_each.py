@@ -177,3 +177,11 @@ def test_an_array_is_copied_once_for_all_its_uses():
 def test_bad_input_is_explained(make, message):
     with pytest.raises(twdp.InputError, match=message):
         free(range(2)).add(make())
+
+
+def test_the_scopes_that_an_assignment_breaks():
+    model = free(range(4), (0, 1))
+    apart = model.add(twdp.Table.each([(0, 1), (1, 2), (2, 3)], [(0, 0), (0, 1), (1, 0)]))
+    broken = apart.broken_by({0: 1, 1: 1, 2: 1, 3: 0})
+    assert [part.scope for part in broken.parts] == [(0, 1), (1, 2)]
+    assert apart.broken_by(dict.fromkeys(range(4), 0)).size == 0

@@ -191,9 +191,7 @@ def test_lazy_scopes_are_read_as_they_are_yielded():
     assert twdp.count(model) == 8
 
 
-def test_a_series_of_weights_that_could_go_by_label_or_by_position():
-    with pytest.warns(InputWarning, match="matched by position"):
-        twdp.Score.each([(2,), (0,), (1,)], int, weights=pd.Series({0: 10, 1: 1, 2: 2}))
+def test_columns_of_one_frame_go_together():
     frame = pd.DataFrame({"node": [2, 0, 1], "worth": [1, 5, 9]}).sort_values("worth")[::-1]
     score = twdp.Score.each(frame[["node"]], int, weights=frame.worth)
     assert score.score_of({0: 0, 1: 1, 2: 0}) == 9

@@ -53,7 +53,7 @@ def capacity_of(
         memory_each = memory if "memory" in given else memory // slots
         return Capacity(slots, memory_each, threads * (slots if "threads" in given else 1), threads)
     with failures_explained(executor):
-        while not (workers := _workers_of(client)):
+        while not (workers := _workers_of(client, executor)):
             # A task makes an adaptive cluster start a worker.
             result_of(executor.submit(str, time.monotonic()), executor, check_time)
     slots = sum(worker["nthreads"] for worker in workers)
@@ -66,9 +66,36 @@ def capacity_of(
     return Capacity(slots, min(rooms), slots, threads if "threads" in given else fewest)
 
 
-def _workers_of(client: Any) -> list[dict[str, Any]]:
+def _options_of(executor: Executor) -> dict[str, Any]:
+    """The keywords that were given to `get_executor`."""
+    return getattr(executor, "_kwargs", {})
+
+
+def _workers_of(client: Any, executor: Executor) -> list[dict[str, Any]]:
+    """The workers that the executor may use, each with the tasks that it runs at once."""
     identity = client.sync(client.scheduler.identity, callback_timeout=_SECONDS_FOR_A_REPLY)
-    return list(identity["workers"].values())
+    everyone, options = identity["workers"], _options_of(executor)
+    chosen = []
+    for address, worker in everyone.items():
+        needs = (options.get("resources") or {}).items()
+        turns = [int(worker["resources"].get(name, 0) // need) for name, need in needs if need]
+        if all(turns) and _is_named(address, worker, options.get("workers")):
+            chosen.append(worker | {"nthreads": min([worker["nthreads"], *turns])})
+    return list(everyone.values()) if not chosen and options.get("allow_other_workers") else chosen
+
+
+def _is_named(address: str, worker: dict[str, Any], named: Any) -> bool:
+    """Dask knows a worker by its name, its address or its host. To name none is to allow all."""
+    from distributed.comm import resolve_address
+
+    names = [named] if isinstance(named, str | int) else list(named or ())
+    if not names or not {address, worker["name"], worker["host"]}.isdisjoint(names):
+        return True
+    for name in names:
+        with suppress(OSError, ValueError, TypeError):  # it is another worker's name
+            if ":" in str(name) and resolve_address(name) == address:
+                return True
+    return False
 
 
 def _room(limit: int) -> int:
@@ -83,7 +110,7 @@ def sent_once(executor: Executor, data: bytes) -> Any:
     # Unlike scattered data, a task's result is made again when the worker that holds it is lost.
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Sending large graph")
-        return client.submit(bytes, data, pure=False)
+        return client.submit(bytes, data, **{**_options_of(executor), "pure": False})
 
 
 def result_of(future: Future[Any], executor: Executor, check_time: Callable[[], None]) -> Any:

@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from decompositions.errors import InputError
-from twdp.base.assumptions import warn
 from twdp.base.names import in_stable_order
 from twdp.base.numbers import as_array, exact, total, widened
 from twdp.base.ragged import Ragged, distinct, starts_of
 from twdp.model.given_numbers import by_label, products
 from twdp.model.interface import Assignment, Constraint, Domains, Scopes
 from twdp.model.numbering import Numbering, first_equal_rows
+from twdp.model.series import goes_by_position, is_series
 
 
 class Each(Constraint):
@@ -72,6 +72,15 @@ class Each(Constraint):
         """The same rule on those scopes that use no other variables."""
         is_inside = np.fromiter(map(variables.__contains__, self.scope), bool, len(self.scope))
         kept = np.flatnonzero(Ragged(self.start, is_inside).reduce(np.minimum, is_inside, empty=1))
+        return self._only(kept)
+
+    def broken_by(self, assignment: Assignment) -> "Each":
+        """The same rule on those scopes that forbid the assignment."""
+        examples, example_of = self._examples(assignment)
+        holds = np.array([self.unweighted(at).check(assignment) for at in examples], bool)
+        return self._only(np.flatnonzero(~holds[example_of]))
+
+    def _only(self, kept: np.ndarray) -> "Each":
         scopes = [self.scope[self.start[at] : self.start[at + 1]] for at in kept.tolist()]
         return Each(scopes, self._rule_on, None if self.weights is None else self.weights[kept])
 
@@ -133,8 +142,12 @@ class Each(Constraint):
     def _read_weights(self, weights: Any, scopes: Scopes, listed: Sequence[Any]) -> np.ndarray:
         """By position; but a mapping, or a Series with labels of its own, by scope."""
         labelled = None if _are_of_one_table(weights, scopes) else by_label(weights)
-        is_series = labelled is not None and labelled is not weights
-        if labelled is not None and not (is_series and self._goes_by_position(weights.index)):
+        if labelled is not None and is_series(weights):
+            names = [scope[0] if len(scope) == 1 else tuple(scope) for scope in listed]
+            what = f"In {self!r}, the Series of weights"
+            if goes_by_position(weights, names, what, only_row_numbers=True):
+                labelled = None
+        if labelled is not None:
             weights = [self._weight_of(tuple(scope), labelled) for scope in listed]
         elif not isinstance(weights, Iterable) or isinstance(weights, str | set | frozenset):
             raise InputError(
@@ -152,18 +165,6 @@ class Each(Constraint):
             for scope, weight in zip(listed, numbers.tolist(), strict=True):
                 exact(weight, f"The weight of {tuple(scope)!r}")
         return numbers
-
-    def _goes_by_position(self, index: Any) -> bool:
-        """Whether a Series has mere row numbers. Where they could also be variables, say which."""
-        labels, rows = index.tolist(), [*range(self.size)]
-        could_be_both = len(self.scope) == self.size and {*labels} == {*rows} == {*self.scope}
-        if could_be_both and labels != list(self.scope) and (labels == rows or not index.name):
-            warn(
-                f"{self!r}: the Series of weights is matched by "
-                f"{'position' if labels == rows else 'label'}. To settle it, give its .to_dict() "
-                "for labels, or its .to_numpy() for positions."
-            )
-        return bool(labels == rows)
 
     def _weight_of(self, scope: tuple[Any, ...], weights: Any) -> Any:
         if scope in weights:

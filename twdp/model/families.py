@@ -6,7 +6,7 @@ import reprlib
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 from fractions import Fraction
-from itertools import compress, repeat
+from itertools import compress, islice, repeat
 from operator import eq, mul
 from typing import Any, NamedTuple
 
@@ -17,6 +17,7 @@ from twdp.base.numbers import Number, exact
 from twdp.model.fold import Fold
 from twdp.model.given_numbers import by_label
 from twdp.model.interface import Assignment, Domains
+from twdp.model.series import goes_by_position, is_series
 
 
 class FlagSum(NamedTuple):
@@ -31,6 +32,7 @@ class Linear(Fold):
     """Bounds the sum of coefficient * value."""
 
     identity = 0
+    _series_: Any = None  # the coefficients as they were given, if their labels may be row numbers
 
     def __init__(
         self,
@@ -49,6 +51,8 @@ class Linear(Fold):
         low, high = (at_least, at_most) if equal is None else (equal, equal)
         self._low_: Any = -math.inf if low is None else self._bound_(low)
         self._high_: Any = math.inf if high is None else self._bound_(high)
+        if is_series(coefficients) and list(given) == list(range(len(given))):
+            self._series_ = coefficients
         self._written_ = list(given.values())
         self._coefficients_ = _exact_values(given)
         # `prepared` counts up from each variable's least term, or down from its greatest.
@@ -70,6 +74,16 @@ class Linear(Fold):
 
     def _bound_(self, number: Number) -> Any:
         return number if type(number) is int else exact(number, f"The bound of {self!r}")
+
+    def _bound_to_(self, domains: Domains) -> None:
+        if self._series_ is not None:
+            in_the_model = filter(self._coefficients_.__contains__, domains)
+            goes_by_position(  # never, as its labels are the variables; but it may warn
+                self._series_,
+                list(islice(in_the_model, len(self.scope))),
+                f"In {self!r}, the Series",
+                for_positions="dict(zip(variables, series))",
+            )
 
     def _roles_(self) -> Iterable[Hashable]:
         return self._coefficients_.values()

@@ -79,6 +79,10 @@ class Constraint:
     def _bound_to_(self, domains: Domains) -> None:
         """Called on joining a model, to hold the constraint's data against the domains."""
 
+    def _hint_for_(self, name: Any, domains: Domains) -> str:
+        """What to add to the error that a name in the scope is not one of the variables."""
+        return ""
+
     def _rule_(self) -> Hashable | None:
         """Constraints of one shipped type with equal rules and domains have the same relation."""
         return None
@@ -112,6 +116,14 @@ class Constraint:
 def is_shipped(member: Any) -> bool:
     """Whether a class or a method is twdp's own, and not a user's."""
     return str(getattr(member, "__module__", "")).startswith("twdp.")
+
+
+def is_hashable(thing: Any) -> bool:
+    try:
+        hash(thing)
+    except TypeError:
+        return False
+    return True
 
 
 def cells_of(constraint: Constraint, domains: Domains) -> float:

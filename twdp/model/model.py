@@ -16,7 +16,7 @@ from twdp.base.numbers import exact, total
 from twdp.model.constraints import Cutoff, Predicate, Score
 from twdp.model.each import Each, one_by_one
 from twdp.model.families import Clause
-from twdp.model.interface import Assignment, Constraint, Domains
+from twdp.model.interface import Assignment, Constraint, Domains, is_hashable
 from twdp.model.numbering import Numbering
 from twdp.model.table import Table
 
@@ -86,9 +86,10 @@ class Model:
                     if name not in self.domains:
                         raise KeyError(name)
         except (KeyError, TypeError):
-            name = next(n for n in constraint.scope if not _is_hashable(n) or n not in self.domains)
+            name = next(n for n in constraint.scope if not is_hashable(n) or n not in self.domains)
             raise InputError(
                 f"{constraint!r} uses {name!r}, which is not a variable here."
+                + constraint._hint_for_(name, self.domains)
             ) from None
         constraint._bound_to_(self.domains)
         self.constraints.append(constraint)
@@ -106,14 +107,9 @@ class Model:
 
     def constraint_graph(self) -> "nx.Graph":
         """The bipartite graph: a variable is joined to each constraint object that uses it."""
-        import networkx as nx
+        from twdp.model.constraint_graph import constraint_graph
 
-        graph = nx.Graph()
-        graph.add_nodes_from(self.domains, bipartite=0)
-        constraints = one_by_one(self.constraints)
-        graph.add_nodes_from(constraints, bipartite=1)
-        graph.add_edges_from((name, each) for each in constraints for name in each.scope)
-        return graph
+        return constraint_graph(self.domains, one_by_one(self.constraints))
 
     def interaction_graph(self) -> "nx.Graph":
         """Two variables are joined when some constraint uses both."""
@@ -137,20 +133,12 @@ def _adopt(constraint: Constraint) -> None:
         raise InputError(f"{type(constraint).__name__} must call super().__init__(scope).")
     if type(constraint.scope) is not tuple:
         object.__setattr__(constraint, "scope", Constraint(constraint.scope).scope)
-    if not _is_hashable(constraint):  # constraints are vertices of graphs, by their identity
+    if not is_hashable(constraint):
         type(constraint).__hash__ = object.__hash__  # type: ignore[method-assign]
 
 
 def _are_flags(names: Iterable[Hashable]) -> bool:
     return any(isinstance(name, bool | np.bool_) for name in names)
-
-
-def _is_hashable(thing: Any) -> bool:
-    try:
-        hash(thing)
-    except TypeError:
-        return False
-    return True
 
 
 def numbering_of(model: Model) -> Numbering:

@@ -131,6 +131,13 @@ class Table(Constraint):
             raise InputError(f"{self!r} holds {scores[cell]} at {cell}. To forbid, score -inf.")
         return np.asarray(scores, float if table.dtype.kind == "f" else np.int64, "C"), allowed
 
+    @property
+    def _may_score_(self) -> bool:
+        if self._tuples_ is None:
+            return bool(self._scores_.any())
+        scores = (*self._tuples_.values(), self._default_)
+        return any(score is not None and score != 0 and score != -math.inf for score in scores)
+
     def _rule_(self) -> Hashable | None:
         return None if self._tuples_ is not None else id(self._scores_)
 

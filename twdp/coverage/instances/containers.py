@@ -9,15 +9,11 @@ from decompositions.errors import InputError
 from twdp.base.assumptions import warn
 from twdp.base.names import hint, in_stable_order, some_of
 from twdp.base.numbers import Number, Numbers, as_list
+from twdp.model.series import goes_by_position, is_series
 
 PerName = Mapping[Any, Number] | Sequence[Number] | np.ndarray  # or a pandas Series
 
 _PLAIN_COLLECTIONS = {list, tuple, set, frozenset, range}
-
-
-def is_series(thing: Any) -> bool:
-    """pandas is known by its shape, so that it need not be installed."""
-    return hasattr(thing, "iloc") and thing.ndim == 1
 
 
 def is_frame(thing: Any) -> bool:
@@ -144,7 +140,7 @@ def picked(given: Any, among: Sequence[Any], keyword: str) -> Sequence[Any]:
             warn(f"`{keyword}` is read as the names 0 and 1. For a mask, give Booleans.")
         return list(given) if is_keyed else cells
     labels = among
-    if is_keyed or (is_series(given) and not _goes_by_position(given, among, f"`{keyword}`")):
+    if is_keyed or (is_series(given) and not goes_by_position(given, among, f"`{keyword}`")):
         labels = list(given.keys())
     if len(cells) != len(labels):
         raise InputError(f"`{keyword}` is a mask of {len(cells):,} flags, not of {len(among):,}.")
@@ -169,7 +165,7 @@ def one_each(
         if is_series(listed_as) and _is_beside(given, listed_as, names):
             column = given if given.index.equals(listed_as.index) else given.loc[listed_as.index]
             return (column if len(column) == len(names) else column[listed_as]).to_numpy(copy=True)
-        if _goes_by_position(given, names, f"The Series of {what}s"):
+        if goes_by_position(given, names, f"The Series of {what}s"):
             return given.to_numpy(copy=True)
         given = dict(zip(_labels(given, f"The {what}s"), as_list(given), strict=True))
     if hasattr(given, "keys") and not is_frame(given):
@@ -191,26 +187,6 @@ def _is_beside(column: Any, listed_as: Any, names: Sequence[Any]) -> bool:
     labels = set(column.index.tolist())
     has_same_rows = len(labels) == len(column) == len(listed_as) and labels == {*listed_as.index}
     return has_same_rows and not labels.issuperset(names)
-
-
-def _goes_by_position(series: Any, names: Sequence[Any], what: str) -> bool:
-    """Whether the index holds mere row numbers. Where it could be read both ways, say which."""
-    index = series.index
-    if len(index) != len(names) or index.name is not None or index.dtype.kind not in "iu":
-        return False
-    labels = index.tolist()
-    row_numbers, are_names = list(range(len(labels))), set(labels) == set(names)
-    is_default = labels == row_numbers
-    if are_names and labels != list(names) and sorted(labels) == row_numbers:
-        warn(
-            f"{what} is matched by its index, not by position. For that, give its .to_numpy(); "
-            "its .to_dict() says that the index is meant."
-        )
-    elif not are_names and not is_default and not set(labels).isdisjoint(names):
-        warn(f"{what} is matched by position, not by its index. For that, give its .to_dict().")
-    elif (texts := [*map(str, labels)]) != list(names) and not set(texts).isdisjoint(names):
-        warn(f"{what} is matched by position: its index holds numbers, but the names are text.")
-    return not are_names
 
 
 def _by_name(

@@ -18,6 +18,7 @@ _SECONDS_PER_ROW_PAIR = 1e-8
 _SECONDS_PER_UPDATE = 1e-10
 # The entries are copied into the arena, and the schedule is joined by its offsets and a trace.
 _BYTES_PER_ENTRY, _BYTES_PER_ROW_ENTRY, _BYTES_PER_TABLE = 25, 50, 100
+_BYTES_PER_MOVE = 20  # with its pair of offsets
 
 
 class Purpose(NamedTuple):
@@ -41,7 +42,7 @@ class Estimate(NamedTuple):
 
 
 def schedule_bytes(schedule: Schedule) -> int:
-    return len(schedule.tables) * _BYTES_PER_TABLE
+    return len(schedule.tables) * _BYTES_PER_TABLE + schedule.flat.move_count * _BYTES_PER_MOVE
 
 
 def _fixed_bytes(schedule: Schedule) -> int:
