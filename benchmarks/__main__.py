@@ -22,6 +22,7 @@ SUITES = {
     "wide_models": "Wide models",
     "summing": "Sums",
     "counting": "Counting formulas",
+    "windows": "Windows and equations",
     "cluster": "Clusters",
     "decomposing": "Decompositions",
     "startup": "Start-up",

@@ -84,14 +84,14 @@ def test_a_broken_law_is_named(count, combine, message):
         twdp.count(model)
 
 
-def test_states_that_do_not_close_are_refused():
+def test_endless_totals_are_refused():
     class Binary(Even):
         def lift(self, variable, value):
             return value << variable
 
     model = free(60)
     model.add(Binary(range(60)))
-    with pytest.raises(twdp.LimitError, match=r"states of <Binary on .* do not close"):
+    with pytest.raises(twdp.LimitError, match=r"<Binary on .* more than 50,000 different"):
         twdp.count(model)
 
 
@@ -145,6 +145,65 @@ def test_a_shipped_family_can_be_extended():
         return -2 * spent if sum(values.values()) in (0, 2, 4, 6) and spent <= 2 else None
 
     assert_matches_brute_force(model, reference)
+
+
+class Charged:
+    def score(self, total):
+        return -total
+
+
+class Paid(Charged, twdp.Count):
+    pass
+
+
+def given_a_score(scope, **bounds):
+    count = twdp.Count(scope, **bounds)
+    count.score = Charged().score
+    return count
+
+
+@pytest.mark.parametrize("family", [Paid, given_a_score])
+def test_a_score_counts_wherever_it_comes_from(family):
+    model = free(12)
+    model.add(family(range(12), at_least=2))
+    assert twdp.log_partition(model) == pytest.approx(3.62426, abs=1e-5)
+    assert twdp.minimize(model, method="milp").value == -12
+
+
+def test_a_mixin_that_comes_too_late_is_named():
+    class Unpaid(twdp.Count, Charged):
+        pass
+
+    with pytest.warns(twdp.InputWarning, match="List Charged first"):
+        free(3).add(Unpaid(range(3), at_least=2))
+
+
+@pytest.mark.parametrize("base", [twdp.Count, twdp.Parity, twdp.AllDifferent, Paid])
+def test_a_subclass_may_keep_private_attributes_of_any_plain_name(base):
+    plain, crowded = free(8, range(8)), free(8, range(8))
+    bounds = {"at_most": 3} if issubclass(base, twdp.Count) else {}
+    plain.add(base(range(8), **bounds))
+    mine = type("Mine", (base,), {})(range(8), **bounds)
+    ours = {name.strip("_") for name in dir(mine) if not name.startswith("__")}
+    vars(mine).update({f"_{name}": "mine" for name in ours})
+    crowded.add(mine)
+    assert "examples" in ours
+    assert twdp.count(crowded) == twdp.count(plain)
+    assert twdp.maximize(crowded).value == twdp.maximize(plain).value
+
+
+@pytest.mark.parametrize(("count", "values"), [(3, 100), (2, 400), (4, 40), (8, 9)])
+def test_all_different_on_many_values(count, values):
+    model = free(count, range(values))
+    model.add(twdp.AllDifferent(range(count)))
+    assert twdp.count(model) == math.perm(values, count)
+
+
+def test_a_fold_that_fits_in_a_table_may_have_a_state_for_each_cell():
+    model = free(3, range(40))
+    model.add(twdp.Linear({0: 1, 1: 40, 2: 1600}, at_least=100, at_most=60_099))
+    with mock.patch.object(Lowering, "styles", return_value=[(Way(2**20, -1), False, 0)]):
+        assert twdp.count(model) == 60_000
 
 
 def test_members_may_be_builtins_and_one_must_give_a_verdict():

@@ -4,12 +4,15 @@ import math
 import pickle
 from dataclasses import dataclass
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
 
 import twdp
+from twdp import coverage
 from twdp.base.assumptions import InputWarning
+from twdp.coverage import Instance
 from twdp.explain import explain
 
 pytestmark = pytest.mark.filterwarnings("error::twdp.base.assumptions.InputWarning")
@@ -121,12 +124,16 @@ def test_a_fold_that_is_a_dataclass(options):
         def accepts(self, total):
             return total <= self.most[0]
 
-    model = free(8)
+    model, members = free(8), dict(vars(AtMost))
     one, twin = (model.add(AtMost(list(range(8)), [1])) for _ in range(2))
     graph = model.constraint_graph()
     assert (len(graph), graph.degree[one], graph.degree[twin]) == (10, 8, 8)
     assert twdp.count(model) == 9
     assert "AtMost" in explain(model).html
+    instance = Instance(nx.path_graph(3), {0: [0], 1: [1], 2: [2]})
+    assert coverage.solve(instance, 3, constraints=[AtMost([0, 1], [1])]).value == 2
+    assert "AtMost" in explain(instance, 3, constraints=[AtMost([0, 1], [1])]).html
+    assert dict(vars(AtMost)) == members
 
 
 @pytest.mark.parametrize("dtype", [float, np.float32, "Float64"])

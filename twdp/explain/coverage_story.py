@@ -22,6 +22,7 @@ from twdp.explain import story
 from twdp.explain.gadget import PartialSum, SumTree, side_by_side
 from twdp.explain.model_story import ModelStory
 from twdp.explain.story import Json, counted, listed, number, require_at_most, text
+from twdp.model.constraint_graph import vertex_for
 from twdp.model.constraints import Constraint, Predicate, Score
 from twdp.model.each import one_by_one
 from twdp.model.families import Budget
@@ -142,7 +143,7 @@ class CoverageStory(ModelStory):
             bag["title"] = text(instance.nodes[node])
         for step, shown in zip(self.steps, told["steps"], strict=True):
             if step.kind == "apply":
-                shown["counts"] = self.node_of.get(self.lowered.origins[step.subject])
+                shown["counts"] = self.node_of.get(vertex_for(self.lowered.origins[step.subject]))
         return told
 
     def _network(self) -> nx.Graph:
@@ -225,7 +226,7 @@ class CoverageStory(ModelStory):
 
     def rule_text(self, rule: Constraint | None, factor: int) -> str:
         names = [*map(text, rule.scope)] if rule else []
-        if rule and rule in self.node_of:
+        if rule and vertex_for(rule) in self.node_of:
             node = self.instance.nodes[self.node_of[rule]]
             if self.question.problem.is_graded:
                 return f"Count node {text(node)}: {self._graded_gain(rule)}."

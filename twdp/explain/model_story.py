@@ -54,8 +54,10 @@ class ModelStory:
         self.names = [*map(text, domains), *totals]
         self.values = [[self.value(name, v) for v in values] for name, values in domains.items()]
         self.values += [[f"#{state}" for state in range(size)] for size in added]
+        # By identity, since a user's dataclass may be unhashable, or equal to another.
+        self.constraints_by_id = {id(each): each for each in model.constraints}
         self.rules = {
-            each: text(each.name or ("budget" if each is self.lowered.budget else f"C{at}"))
+            id(each): text(each.name or ("budget" if each is self.lowered.budget else f"C{at}"))
             for at, each in enumerate(model.constraints, 1)
         }
         self.legend = Legend(self.names, self.values, self.score)
@@ -101,7 +103,7 @@ class ModelStory:
         if lowered.budget:
             notes.append("The budget is left out: it becomes the columns of every table.")
         if lowered.folds:
-            folds = listed(self.rules[fold] for fold in lowered.folds)
+            folds = listed(self.rules[id(fold)] for fold in lowered.folds)
             notes.append(f"Dashed variables are partial totals, which stand in for “{folds}”.")
         if (lowered.result.flat.sizes[: lowered.own] == 1).any():
             notes.append("Variables with one value are left out.")
@@ -119,12 +121,12 @@ class ModelStory:
         ]
         return [
             {"title": "Variables", "head": ["variable", "values"], "rows": variables},
-            self.listing_of(self.rules),
+            self.listing_of(self.constraints_by_id.values()),
         ]
 
     def listing_of(self, constraints: Iterable[Constraint]) -> Json:
         rows = [
-            [self.rules[each], type(each).__name__, listed(map(text, each.scope))]
+            [self.rules[id(each)], type(each).__name__, listed(map(text, each.scope))]
             for each in constraints
         ]
         return {"title": "Constraints", "head": ["constraint", "kind", "on"], "rows": rows}
@@ -156,7 +158,7 @@ class ModelStory:
                 f"Pay for {names[0]}: each cell moves right by what its value of {names[0]} costs, "
                 "and drops out if that passes the budget."
             )
-        name = self.rules[rule]
+        name = self.rules[id(rule)]
         if rule not in self.lowered.folds:
             return (
                 f"Apply “{name}”, the {type(rule).__name__} on {listed(names)}: each row gains its "
@@ -198,11 +200,11 @@ class ModelStory:
             plain.add_edges_from(() if origin in lowered.folds else combinations(scope, 2))
         trees = [
             SumTree(
-                self.rules[fold],
+                self.rules[id(fold)],
                 [*map(lowered.number_of, dict.fromkeys(fold.scope))],
                 [scope for scope, origin in factors if origin is fold and len(scope) == 3],
             )
-            for fold in dict.fromkeys(lowered.folds)
+            for fold in {id(each): each for each in lowered.folds}.values()
         ]
         return side_by_side(
             plain, trees, label, f"“{trees[0].verdict}”" if len(trees) == 1 else "a fold"
@@ -220,7 +222,7 @@ class ModelStory:
     def _bipartite(self) -> Json:
         """The budget is set above the rest, since its edges would pull the layout into a ball."""
         budget, own = self.lowered.budget, self.lowered.own
-        rules = [rule for rule in self.rules if rule is not budget]
+        rules = [rule for rule in self.constraints_by_id.values() if rule is not budget]
         graph = nx.empty_graph(own + len(rules))
         for at, rule in enumerate(rules, own):
             graph.add_edges_from((at, self.lowered.number_of(name)) for name in rule.scope)
@@ -229,13 +231,15 @@ class ModelStory:
             lambda at: (
                 self._vertex(at)
                 if at < own
-                else {"label": self.rules[rules[at - own]], "kind": "rule"}
+                else {"label": self.rules[id(rules[at - own])], "kind": "rule"}
             ),
         )
         if budget:
             heights = [node["y"] for node in shown["nodes"]] or [0]
             above = max(heights) + (max(heights) - min(heights)) / 4 + 0.1
-            shown["nodes"].append({"label": self.rules[budget], "kind": "rule", "x": 0, "y": above})
+            shown["nodes"].append(
+                {"label": self.rules[id(budget)], "kind": "rule", "x": 0, "y": above}
+            )
             shown["wide"] = [[len(graph), self.lowered.number_of(name)] for name in budget.scope]
         return shown
 

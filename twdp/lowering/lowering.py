@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -18,12 +19,14 @@ from twdp.engine.flat.forest import SEARCH_SECONDS, Forest, eliminate
 from twdp.lowering import homes, sweep
 from twdp.lowering.budget_axis import Spending, choices_for_the_axis, spending_scores
 from twdp.lowering.draft import Draft
+from twdp.lowering.fold_states import States
 from twdp.lowering.lowered import Lowered
+from twdp.lowering.narrowing import narrowed_by_sums
 from twdp.lowering.stacking import stacked
 from twdp.lowering.sum_tree import WideFold, threaded
 from twdp.lowering.tabulating import Tabulator
 from twdp.model.constraints import Assignment, Constraint, Cutoff, Tabulation, cells_of
-from twdp.model.fold import Fold, States
+from twdp.model.fold import Fold
 from twdp.model.late_binding import warn_of_late_binding
 from twdp.model.model import Model, cutoff_of, narrowed, numbering_of
 
@@ -72,13 +75,20 @@ class Lowering:
         *,
         ignore_cutoff: bool = False,
         any_axis: bool = False,
+        simplify: bool = False,
         memory: float = math.inf,
         base: Base | None = None,
         most_pairs: float = math.inf,
     ) -> None:
-        """`most_pairs` bounds the pairs of states that are worked out, over all wide folds."""
+        """`most_pairs` bounds the pairs of states that are worked out, over all wide folds.
+
+        With `simplify`, or `any_axis`, the result need not mirror the model as it was written.
+        """
+        simplify, domains = simplify or any_axis, narrowed(model, evidence)
+        if simplify:
+            domains = narrowed_by_sums(model.constraints, domains, check_time)
         self._pairs_left = most_pairs
-        self._context = Tabulation(narrowed(model, evidence), model.domains, check_time, memory)
+        self._context = Tabulation(domains, model.domains, check_time, memory)
         if decomposition is not None and not isinstance(
             decomposition, decompositions.TreeDecomposition
         ):
@@ -93,7 +103,10 @@ class Lowering:
 
         self._folds: dict[int, Fold] = {}  # by their positions in the model
         others: dict[int, Constraint] = {}
+        may_restate = simplify and decomposition is None and not model._threads_every_fold
         for at, constraint in enumerate(model.constraints):
+            if may_restate and isinstance(constraint, Fold):
+                constraint = constraint._restated_(domains)
             if isinstance(constraint, Fold):
                 self._folds[at] = constraint
             elif not isinstance(constraint, Cutoff):
@@ -106,7 +119,7 @@ class Lowering:
         self._cells = {at: self._cells_to_tabulate(fold) for at, fold in self._folds.items()}
         self._axes: list[Spending | None] = [None]
         if not base and self._cutoff is None:
-            self._axes = choices_for_the_axis(model, self._context, any_axis)
+            self._axes = choices_for_the_axis(model, self._context, any_axis, simplify)
 
     def styles(self) -> Iterator[tuple[Way, bool, float]]:
         """The arguments worth giving to `lowered`, each with roughly the seconds that it takes."""
@@ -151,7 +164,7 @@ class Lowering:
         folds, costs = self._off_the_axis(spent), {}
         if spent:
             variables = self._numbering.of(spent.constraint.scope)
-            spent.add_to(draft, variables, self._position_of(spent))
+            spent.add_to(draft, variables)
             costs = spent.costs(variables)
         limit = self._base.flat.limit if self._base else spent.axis.limit if spent else None
 
@@ -171,6 +184,8 @@ class Lowering:
             tree = _in_the_order_of_their_bags(tree, draft)
 
         flat, unit = draft.finish(limit)
+        if spent:
+            flat = replace(flat, floor=spent.floor)
         if self._base:
             flat, unit = stacked(self._base.flat, self._base.unit, flat, unit)
         if self._cutoff is not None:
@@ -178,13 +193,10 @@ class Lowering:
         axis, origins = spent.axis if spent else None, draft.factors.origins
         return Lowered(flat, tree, self._context.domains, unit, axis, costs, origins=origins)
 
-    def _position_of(self, spent: Spending) -> int:
-        return next(at for at, fold in self._folds.items() if fold is spent.constraint)
-
     def _off_the_axis(self, spent: Spending | None) -> dict[int, Fold]:
         folds = dict(self._folds)
-        if spent:
-            del folds[self._position_of(spent)]
+        for at in spent.positions if spent else ():
+            del folds[at]
         return folds
 
     def _cells_to_tabulate(self, fold: Fold) -> float:
@@ -221,7 +233,7 @@ class Lowering:
 
     def _charge(self, pairs: int) -> None:
         if pairs > self._pairs_left:
-            raise LimitError("The folds have more states than are worth working out.")
+            raise LimitError("This model's sums have more totals than are worth working out.")
         if pairs > self._pairs_worth_trying:
             raise LimitError(
                 "This model's width is far out of reach: it has many large sums or folds on the "

@@ -19,7 +19,7 @@ from decompositions.jit import kernel
 from twdp.base.ragged import Ragged, running_total
 from twdp.engine.flat.bag_tree import BagTree
 from twdp.lowering.draft import Draft
-from twdp.model.fold import StateList, States, SumTable
+from twdp.lowering.fold_states import StateList, States, SumTable
 from twdp.model.interface import Relation
 
 DEAD = -1  # the value of a state from which no accepted total can be reached
@@ -193,7 +193,7 @@ def _reduced(
 
     This is the reduction of a decision diagram. The model's own variables keep all their values.
     """
-    table = np.array(result)[np.array(sums)]
+    table = np.array(result, np.int32)[np.asarray(sums)]
     left, right = (tuple(range(size)) for size in table.shape)
     if not keep_left:
         left, table = merged_rows(table)
@@ -207,7 +207,7 @@ def _reduced(
 
 def merged_rows(results: np.ndarray) -> tuple[Values, np.ndarray]:
     """The distinct rows that lead somewhere, and for each row its place among them."""
-    place = {np.full(results.shape[1], DEAD).tobytes(): DEAD}
+    place = {np.full(results.shape[1], DEAD, results.dtype).tobytes(): DEAD}
     values: list[int] = []
     kept: list[int] = []
     for at, row in enumerate(results):

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from twdp.lowering.fold_states import SumTable
 from twdp.lowering.sum_tree import DEAD, Values, merged_rows
-from twdp.model.fold import SumTable
 from twdp.model.interface import Relation
 
 
@@ -26,16 +26,16 @@ def stages_for(
 
     It goes backwards, as for a sum tree. Before the first stage, the states are the own values.
     """
-    outcomes = np.array(outcome_of)[np.array(with_own)]
+    outcomes = np.array(outcome_of)[np.asarray(with_own)]
     if not sums:
         return [], outcomes[:, 0]
     state, value_of, final = _distinct_futures(outcomes[:, :, None])
     stages = []
     for table in sums[:0:-1]:
-        state, earlier_value_of, moves = _distinct_futures(state[:, np.array(table)])
+        state, earlier_value_of, moves = _distinct_futures(state[:, np.asarray(table)])
         stages.append(Stage(moves, value_of))
         value_of = earlier_value_of
-    stages.append(Stage(state[:, np.array(sums[0][0])], value_of))
+    stages.append(Stage(state[:, np.asarray(sums[0])[0]], value_of))
     return stages[::-1], final[:, 0] if len(final) else np.array([DEAD])
 
 

@@ -11,8 +11,10 @@ from decompositions.errors import LimitError
 from twdp.base.numbers import as_array
 from twdp.base.ragged import Ragged, distinct, starts_of
 from twdp.lowering.draft import Draft
+from twdp.lowering.fold_states import tabulated
 from twdp.model.constraints import Predicate, Score
 from twdp.model.each import Each
+from twdp.model.fold import Fold, is_as_shipped
 from twdp.model.given_numbers import products
 from twdp.model.interface import Constraint, Relation, Tabulation, is_shipped
 from twdp.model.numbering import Numbering, by_length, first_equal_rows
@@ -59,7 +61,9 @@ class Tabulator:
             except TypeError:  # unhashable
                 table = rule = None
             if table is None:
-                if results is None:
+                if isinstance(constraint, Fold):
+                    relation = tabulated(constraint, self.context)
+                elif results is None:
                     relation = constraint._tabulate_(self.context)
                 else:
                     relation = constraint._relation_(results, self.context.domains)  # type: ignore[attr-defined]
@@ -138,6 +142,8 @@ def _rule_of(
             return None, None  # tabulating raises it again, with a note on where
         # A StopIteration from the function would cut them short.
         return (results, results) if len(results) == len(arguments) else (None, None)
+    if isinstance(constraint, Fold) and not is_as_shipped(constraint):
+        return None, None
     return constraint._rule_() if is_shipped(type(constraint)) else None, None
 
 

@@ -27,7 +27,7 @@ class StandIn:
         return repr(self.constraint)
 
 
-def vertex_for(thing: Any) -> Hashable:
+def vertex_for(thing: Any) -> Any:
     return StandIn(thing) if isinstance(thing, Constraint) and not is_hashable(thing) else thing
 
 

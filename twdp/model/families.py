@@ -6,18 +6,24 @@ import reprlib
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 from fractions import Fraction
-from itertools import compress, islice, repeat
-from operator import eq, mul
-from typing import Any, NamedTuple
+from itertools import combinations, compress, islice, repeat
+from operator import eq, mul, ne
+from typing import Any, NamedTuple, TypeGuard
 
 from decompositions.errors import InputError
 from twdp.base.assumptions import warn
 from twdp.base.names import in_stable_order
 from twdp.base.numbers import Number, exact
-from twdp.model.fold import Fold
+from twdp.model.constraints import Predicate
+from twdp.model.fold import Fold, is_as_shipped
 from twdp.model.given_numbers import by_label
-from twdp.model.interface import Assignment, Domains
+from twdp.model.interface import Assignment, Constraint, Domains, cells_of
 from twdp.model.series import goes_by_position, is_series
+
+# An AllDifferent is stated pair by pair where its sets of values are this many...
+_SETS_WORTH_PAIRS, _MOST_SETS = 2_000, 50_000
+_CELLS_PER_CALL = 1000  # ...and tables, which are this much quicker than Python, cost less.
+_MOST_PAIRED_VARIABLES = 64
 
 
 class FlagSum(NamedTuple):
@@ -55,22 +61,20 @@ class Linear(Fold):
             self._series_ = coefficients
         self._written_ = list(given.values())
         self._coefficients_ = _exact_values(given)
-        # `prepared` counts up from each variable's least term, or down from its greatest.
-        self._sign_, self._origins_, self._offset_ = 1, dict.fromkeys(self.scope, 0), 0
+        # `prepared` counts whole steps, up from each variable's least term or down from its
+        # greatest. It moves the bounds to match.
+        self._scale_, self._origins_ = 1, dict.fromkeys(self.scope, 0)
+        self._accepted_ = self._low_, self._high_
         self._cap_: Any = math.inf
 
     def on_flags(self) -> FlagSum | None:
         """What this says about variables with the values 0 and 1, if it is that simple."""
-        if type(self) not in (Linear, Budget, Count) or getattr(self, "_value_", 1) != 1:
+        if not is_plain_sum(self) or getattr(self, "_value_", 1) != 1:
             return None
         low, high = (
             None if abs(bound) == math.inf else bound for bound in (self._low_, self._high_)
         )
         return FlagSum(self._coefficients_, low, high)
-
-    _low = property(lambda self: self._low_)
-    _high = property(lambda self: self._high_)
-    _term = property(lambda self: self._term_)
 
     def _bound_(self, number: Number) -> Any:
         return number if type(number) is int else exact(number, f"The bound of {self!r}")
@@ -91,43 +95,52 @@ class Linear(Fold):
     def _rule_(self) -> Hashable | None:
         return tuple(self._roles_()), self._low_, self._high_
 
+    def _number_(self, variable: Any, value: Any) -> int | Fraction:
+        if type(value) is int:
+            return value
+        return exact(value, f"In {self!r}, a value of {variable!r}")
+
     def _term_(self, variable: Any, value: Any) -> Any:
-        if type(value) is not int:
-            value = exact(value, f"In {self!r}, a value of {variable!r}")
-        return self._coefficients_[variable] * value
+        return self._coefficients_[variable] * self._number_(variable, value)
 
     def prepared(self, domains: Domains) -> Fold:
         """Measured from one end, the sum only grows, so all sums past the bound are one state."""
+        if not is_as_shipped(self):
+            return self
         examples, folds = self._examples_(domains), []
         terms = {
             one: [self._term_(one, value) for value in domains[one]]
             for one in dict.fromkeys(examples)
         }
-        for sign, end in (1, min), (-1, max):
+        steps = math.lcm(*{term.denominator for row in terms.values() for term in row})
+        for scale, end in (steps, min), (-steps, max):
             fold = copy.copy(self)
             ends = {example: end(row) for example, row in terms.items()}
-            fold._sign_ = sign
+            fold._scale_ = scale
             fold._origins_ = dict(zip(self.scope, map(ends.__getitem__, examples), strict=True))
-            fold._offset_ = sum(fold._origins_.values())
+            offset = sum(fold._origins_.values())
             near, far = sorted(
-                sign * (bound - fold._offset_) for bound in (self._low_, self._high_)
+                (bound if scale > 0 else -bound)
+                if abs(bound) == math.inf
+                else scale * (bound - offset)
+                for bound in (self._low_, self._high_)
             )
-            fold._cap_ = max(near if far == math.inf else far + 1, 0)
+            fold._accepted_ = (near, far) if self._low_ <= self._high_ else (1, 0)
+            fold._cap_ = max(math.ceil(near) if far == math.inf else math.floor(far) + 1, 0)
             folds.append(fold)
         return min(folds, key=lambda fold: fold._cap_)
 
     def lift(self, variable: Any, value: Any) -> Any:
-        return min(
-            self._sign_ * (self._term_(variable, value) - self._origins_[variable]), self._cap_
-        )
+        steps = self._scale_ * (self._term_(variable, value) - self._origins_[variable])
+        return steps if self._cap_ == math.inf else min(int(steps), self._cap_)
 
     def combine(self, a: Any, b: Any) -> Any:
         return min(a + b, self._cap_)
 
     def accepts(self, total: Any) -> bool:
-        return bool(self._low_ <= self._offset_ + self._sign_ * total <= self._high_)
+        return bool(self._accepted_[0] <= total <= self._accepted_[1])
 
-    def check(self, assignment: Assignment) -> bool:
+    def _holds_(self, assignment: Assignment) -> bool:
         values = list(map(assignment.__getitem__, self.scope))
         return bool(self._low_ <= self._sum_(values) <= self._high_)
 
@@ -191,6 +204,16 @@ class Count(Linear):
             )
 
 
+def is_plain_sum(constraint: Constraint) -> TypeGuard[Linear]:
+    """Whether it is a `Linear`, `Budget` or `Count` that no subclass has given another meaning."""
+    return isinstance(constraint, Linear) and is_as_shipped(constraint)
+
+
+def is_weighted_sum(constraint: Constraint) -> TypeGuard[Linear]:
+    """Whether it bounds a sum of coefficient * value."""
+    return is_plain_sum(constraint) and not isinstance(constraint, Count)
+
+
 class Clause(Fold):
     """At least one variable takes its value: {variable: value}, or (variable, value) pairs."""
 
@@ -238,7 +261,7 @@ class Clause(Fold):
     def accepts(self, total: bool) -> bool:
         return total
 
-    def check(self, assignment: Assignment) -> bool:
+    def _holds_(self, assignment: Assignment) -> bool:
         return any(assignment[variable] in values for variable, values in self._wanted_.items())
 
 
@@ -266,7 +289,7 @@ class Parity(Fold):
     def accepts(self, total: int) -> bool:
         return total == self._odd_
 
-    def check(self, assignment: Assignment) -> bool:
+    def _holds_(self, assignment: Assignment) -> bool:
         return bool(sum(assignment[variable] for variable in self.scope) % 2 == self._odd_)
 
 
@@ -281,6 +304,19 @@ class AllDifferent(Fold):
     def _rule_(self) -> Hashable | None:
         return ()
 
+    def _restated_(self, domains: Domains) -> Constraint:
+        """Few variables with many values have more sets of values than a table has cells."""
+        count, cells = len(self.scope), cells_of(self, domains)
+        if count > _MOST_PAIRED_VARIABLES or cells <= _SETS_WORTH_PAIRS or not is_as_shipped(self):
+            return self
+        values = len({value for variable in self.scope for value in domains[variable]})
+        sets = min(sum(math.comb(values, size) for size in range(count + 1)), cells)
+        if sets < _MOST_SETS and (
+            sets < _SETS_WORTH_PAIRS or sets * count * _CELLS_PER_CALL < cells
+        ):
+            return self
+        return Predicate.each(combinations(self.scope, 2), ne, name=self.name or "AllDifferent")
+
     def lift(self, variable: Any, value: Any) -> frozenset[Any]:
         return frozenset([value])
 
@@ -290,5 +326,5 @@ class AllDifferent(Fold):
     def accepts(self, total: frozenset[Any] | None) -> bool:
         return total is not None
 
-    def check(self, assignment: Assignment) -> bool:
+    def _holds_(self, assignment: Assignment) -> bool:
         return len({assignment[variable] for variable in self.scope}) == len(self.scope)

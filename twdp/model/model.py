@@ -16,6 +16,7 @@ from twdp.base.numbers import exact, total
 from twdp.model.constraints import Cutoff, Predicate, Score
 from twdp.model.each import Each, one_by_one
 from twdp.model.families import Clause
+from twdp.model.fold import Fold, warn_of_hidden_members
 from twdp.model.interface import Assignment, Constraint, Domains, is_hashable
 from twdp.model.numbering import Numbering
 from twdp.model.table import Table
@@ -133,8 +134,8 @@ def _adopt(constraint: Constraint) -> None:
         raise InputError(f"{type(constraint).__name__} must call super().__init__(scope).")
     if type(constraint.scope) is not tuple:
         object.__setattr__(constraint, "scope", Constraint(constraint.scope).scope)
-    if not is_hashable(constraint):
-        type(constraint).__hash__ = object.__hash__  # type: ignore[method-assign]
+    if isinstance(constraint, Fold):
+        warn_of_hidden_members(constraint)
 
 
 def _are_flags(names: Iterable[Hashable]) -> bool:

@@ -188,7 +188,7 @@ class Table(Constraint):
             shape = dense_shape(self, context.domains)
             digits = np.unravel_index(np.arange(math.prod(shape)), shape)
             position = {
-                variable: digit + context.declared[variable].index(context.domains[variable][0])
+                variable: _places(context.domains[variable], context.declared[variable])[digit]
                 for variable, digit in zip(dict.fromkeys(self.scope), digits, strict=True)
             }
             cells = tuple(position[variable] for variable in self.scope)
@@ -225,3 +225,8 @@ class Table(Constraint):
         entry = np.full(cells, len(rows))
         entry[cell] = np.arange(len(rows))
         return Relation(scores[entry], allowed[entry])
+
+
+def _places(values: tuple[Any, ...], declared: tuple[Any, ...]) -> np.ndarray:
+    """Where the values that are left stand in the domain as it was declared."""
+    return np.flatnonzero(np.fromiter(map(set(values).__contains__, declared), bool))

@@ -34,7 +34,7 @@ _SMOOTH_SHARE = 0.03
 
 
 def is_worth_pricing(schedule: Schedule) -> bool:
-    if schedule.flat.limit is None:
+    if schedule.flat.limit is None or schedule.flat.floor:  # a price rewards spending less
         return False
     priced_work = FIXED_WORK + WORK_PER_PAIR * schedule.steps["pairs"].sum()
     return bool(row_sizes(schedule).most_work.sum() > priced_work)

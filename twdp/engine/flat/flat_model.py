@@ -89,6 +89,7 @@ class FlatModel:
     limit: int | None = None  # the most that may be spent, where there is a budget
     moves: Mapping[int, np.ndarray] = field(default_factory=dict)  # int32 rows, by table
     graph_width: int = 0  # a variable of the moves stands for a whole bag of a graph this wide
+    floor: int = 0  # the least that must be spent; above 0, spending less may be worse
 
     @property
     def move_count(self) -> int:

@@ -19,7 +19,8 @@ class Header:
 
 HEADER = dtype_of(Header)
 MAX_POINTS, MAX_DENSE_LIMIT = 2**32 - 1, 2**30
-# Dense rows are mostly holes when one choice costs this many steps on average.
+_EXACT_IN_FLOATS = 2**53
+# Dense rows are mostly holes when the costs of one choice lie this many steps apart on average.
 LISTED_MEAN_COST = 64
 _LISTED_SLOWDOWN = 16
 _WORK_PER_MERGED_POINT = 8
@@ -55,9 +56,11 @@ def _measure(schedule: Schedule) -> RowSizes:
     dearest = schedule.tables["spendable"][: schedule.unit]
     choices = int(np.count_nonzero(dearest))
     mean_cost = float(dearest.sum() / max(choices, 1))
-    is_listed = mean_cost > LISTED_MEAN_COST or (flat.limit or 0) > MAX_DENSE_LIMIT
+    is_listed = (flat.limit or 0) > MAX_DENSE_LIMIT or (
+        mean_cost > LISTED_MEAN_COST and _mean_gap(schedule) > LISTED_MEAN_COST
+    )
 
-    lengths = most = schedule.tables["spendable"] + 1
+    lengths = most = _spreads(schedule) + 1
     if is_listed:
         bits = _bits_of_choice(schedule)
         most = np.minimum(lengths, 2**bits)
@@ -67,6 +70,46 @@ def _measure(schedule: Schedule) -> RowSizes:
     work *= _LISTED_SLOWDOWN if is_listed else 1
     rows = float(schedule.tables["cells"][first:].sum())
     return RowSizes(is_listed, choices, mean_cost, rows, lengths[first:], work)
+
+
+def _mean_gap(schedule: Schedule) -> float:
+    """How far apart a factor's different costs lie. With many values, dear ones leave no holes."""
+    flat, dearest = schedule.flat, schedule.tables["spendable"][: schedule.unit]
+    entries = np.flatnonzero((flat.tables.costs > 0) & (flat.tables.costs <= (flat.limit or 0)))
+    table, costs = flat.tables.start.searchsorted(entries, "right") - 1, flat.tables.costs[entries]
+    order = np.lexsort((costs, table))
+    is_new = (np.diff(costs[order], prepend=0) != 0) | (np.diff(table, prepend=-1) != 0)
+    different = np.bincount(table[is_new], minlength=len(flat.tables.lengths))[flat.table_of]
+    return float((dearest / np.maximum(different, 1))[dearest > 0].mean())
+
+
+def _spreads(schedule: Schedule) -> np.ndarray:
+    """For each table, how far apart the amounts in one row can lie.
+
+    A cell fixes what a factor costs, until one of that factor's variables is forgotten.
+    """
+    spendable, scopes = schedule.tables["spendable"], schedule.scopes
+    if not spendable[: schedule.unit].any():  # if rows grow at all, they hold the digits of a count
+        return spendable
+    costly = np.flatnonzero((spendable * schedule.tables["arity"])[: schedule.unit])
+    own = scopes.take(costly)
+    freed_at = own.reduce(np.minimum, schedule.forgotten_at[own.items])
+    spreads = schedule.totals(0, np.bincount(freed_at, spendable[costly], len(schedule.steps)))
+    spendable = spendable.copy()
+    spendable[schedule.unit + 1 :] -= least_amounts(schedule)
+    return spreads.clip(max=spendable.clip(min=0))
+
+
+def least_amounts(schedule: Schedule) -> np.ndarray:
+    """For each step, the least spending from which the other factors can still reach the floor."""
+    if not (floor := schedule.flat.floor):
+        return np.zeros(len(schedule.steps), np.int64)
+    below = schedule.totals(schedule.tables["spendable"][: schedule.unit])[schedule.unit + 1 :]
+    least = np.zeros(len(below), np.int64)
+    if below[-1] < _EXACT_IN_FLOATS:
+        least = np.maximum(floor - (below[-1] - below).astype(np.int64), 0)
+    least[-1] = floor
+    return least
 
 
 def _bits_of_choice(schedule: Schedule) -> np.ndarray:
@@ -83,7 +126,7 @@ def work_for_the_best(schedule: Schedule) -> float:
     offer. The power is fitted to coverage curves with random costs, to a factor of about 6.
     """
     sizes, flat, steps = row_sizes(schedule), schedule.flat, schedule.steps
-    if not sizes.is_listed:
+    if not sizes.is_listed or flat.floor:
         return float(sizes.most_work.sum())
     spendable, tables = schedule.tables["spendable"], flat.tables
     offered = schedule.totals(spendable[: schedule.unit] > 0)

@@ -16,7 +16,14 @@ from twdp.base.ragged import ranges, running_total
 from twdp.base.signals import STOP, watched
 from twdp.engine.plan.offsets import offsets_of
 from twdp.engine.plan.placement import Keep
-from twdp.engine.plan.row_sizes import HEADER, MAX_DENSE_LIMIT, MAX_POINTS, arena_bytes, row_sizes
+from twdp.engine.plan.row_sizes import (
+    HEADER,
+    MAX_DENSE_LIMIT,
+    MAX_POINTS,
+    arena_bytes,
+    least_amounts,
+    row_sizes,
+)
 from twdp.engine.plan.schedule import Schedule
 from twdp.engine.tables.budget_join import Dense, Form, Listed, Pruning, fill_rows
 from twdp.engine.tables.rows import Rows
@@ -40,9 +47,11 @@ class _Checkpoint(NamedTuple):
 
 
 def unpruned(schedule: Schedule, *, only_best: bool) -> Pruning:
-    count = len(schedule.steps)
-    most = np.full(count, schedule.flat.limit, np.int64)
-    return Pruning(np.zeros(count, np.int64), most, only_best, 0.0, math.inf)
+    """Every amount that a solution may pass through. Under a floor, cheaper is not better."""
+    most = np.full(len(schedule.steps), schedule.flat.limit, np.int64)
+    return Pruning(
+        least_amounts(schedule), most, only_best and not schedule.flat.floor, 0.0, math.inf
+    )
 
 
 class RowRun:

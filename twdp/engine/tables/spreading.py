@@ -257,13 +257,15 @@ def _share_dense(
 def _share_listed(
     ring: Semiring, whole: _Row, inverses: np.ndarray, short: _Row, point: int, long: _Row
 ) -> None:
-    """The same for listed rows, where every amount within the limit has its point in `whole`."""
+    """The same for listed rows, where `whole` lacks the amounts outside its window."""
     at = 0
     for other in range(len(long.spent)):
         while at < len(whole.spent) and whole.spent[at] < short.spent[point] + long.spent[other]:
             at += 1
         if at == len(whole.spent):
             return
+        if whole.spent[at] != short.spent[point] + long.spent[other]:
+            continue
         share = _share(ring, short.weights[point], long.weights[other], inverses[at])
         short.masses[point] += whole.masses[at] * share
         long.masses[other] += whole.masses[at] * share

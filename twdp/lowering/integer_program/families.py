@@ -9,8 +9,9 @@ import numpy as np
 
 from twdp.base.ragged import Ragged
 from twdp.lowering.integer_program.matrix import Rows, summable
-from twdp.model.constraints import Constraint, Domains
 from twdp.model.families import AllDifferent, Clause, Linear
+from twdp.model.fold import is_as_shipped
+from twdp.model.interface import Constraint, Domains
 
 
 class _Sum(NamedTuple):
@@ -20,8 +21,7 @@ class _Sum(NamedTuple):
 
 
 def is_linear(constraint: Constraint) -> bool:
-    """A subclass that changes what its family means has lost the family's `check`."""
-    return type(constraint).check in (Linear.check, Clause.check, AllDifferent.check)
+    return isinstance(constraint, Linear | Clause | AllDifferent) and is_as_shipped(constraint)
 
 
 def linear_rows(
@@ -55,8 +55,8 @@ def _sums(constraint: Constraint, domains: Domains, first: dict[Hashable, int]) 
         for column, value in enumerate(domains[variable], first[variable])
     )
     if isinstance(constraint, Linear):
-        terms = {column: term for column, *pair in values if (term := constraint._term(*pair))}
-        yield _Sum(terms, constraint._low, constraint._high)
+        terms = {column: term for column, *pair in values if (term := constraint._term_(*pair))}
+        yield _Sum(terms, constraint._low_, constraint._high_)
     elif isinstance(constraint, Clause):
         yield _Sum({column: 1 for column, *pair in values if constraint.lift(*pair)}, 1, math.inf)
     else:

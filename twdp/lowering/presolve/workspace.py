@@ -38,7 +38,7 @@ class Workspace:
         self.trail = Trail()
         self._constants: list[Factor] = []  # what the factors that were dropped still add
         self._known: dict[Hashable, Entries] = {}
-        self._limit, self._value_type = flat.limit, flat.tables.values.dtype
+        self._written, self._value_type = flat, flat.tables.values.dtype
 
         @cache
         def entries_of(table: int, shape: tuple[int, ...]) -> Entries:
@@ -80,7 +80,8 @@ class Workspace:
             parts.append(entries.for_the_engine())
         scopes = Ragged.of([factor.scope for factor in factors])
         sizes = np.array(self.sizes, np.int64)
-        flat = FlatModel(sizes, scopes, table_of, Tables.stacked(parts), self._limit)
+        limit, floor = self._written.limit, self._written.floor
+        flat = FlatModel(sizes, scopes, table_of, Tables.stacked(parts), limit, floor=floor)
         return flat, np.array([factor.origin for factor in factors], np.int64)
 
     def _free_factors(self) -> list[Factor]:
