@@ -134,6 +134,9 @@ def test_an_indented_projection_gets_its_note(ask):
     ("name", "value"),
     [
         ("pulp-max.mps", 5),
+        ("pulp4-max.mps", 3),
+        ("gurobi-range.lp", 14),
+        ("cplex-range.lp", 14),
         ("sense-on-one-line.mps", 0),
         ("range.mps", -12),
         ("repeated-term.lp", 2),
@@ -143,7 +146,7 @@ def test_an_indented_projection_gets_its_note(ask):
 )
 def test_small_files_from_other_tools(data, ask, name, value):
     best = ask("solve", data / "small" / name)
-    assert (best["value"], best["notes"]) == (value, [])
+    assert (best["value"], len(best["notes"])) == (value, name.startswith("pulp"))
 
 
 @pytest.mark.parametrize("method", ["dp", "milp"])

@@ -181,6 +181,6 @@ def test_comments_may_be_in_any_code_page(write):
     assert len(read_model(write("a.cnf", "c 東京\np cnf 2 0\n".encode("cp932"))).model.domains) == 2
 
 
-def test_projection_lines_are_ignored_aloud(write, caplog):
-    assert twdp.count(read_model(write("a.cnf", "c ind 1 0\np cnf 2 0\n")).model) == 4
-    assert "'c ind' lines are ignored" in caplog.text
+def test_projection_lines_are_ignored_aloud(write):
+    with pytest.warns(twdp.InputWarning, match="'c ind' lines are ignored"):
+        assert twdp.count(read_model(write("a.cnf", "c ind 1 0\np cnf 2 0\n")).model) == 4

@@ -20,7 +20,24 @@ _DIALECTS = {
     "a": "quantifiers are not supported",
     "e": "quantifiers are not supported",
 }
-_PROJECTION = re.compile(r"^[^\S\n]*c[ \t]+(ind|p[ \t]+show)[ \t]+-?\d", re.MULTILINE)
+_COMMENT = re.compile(r"^[^\S\n]*c[ \t]+(.*)", re.MULTILINE)
+# Comments that change the count in some other counter, and the note for each.
+_LEFT_OUT = {
+    r"(ind|p[ \t]+show)[ \t]+-?\d": (
+        "'c {}' lines are ignored; counts are over all variables. Delete them to say so, or use "
+        "a counter that projects"
+    ),
+    r"(MUST MULTIPLY BY (?!(?:1|1/1|2\*\*0)(?!\S))\S+)": (
+        "'c {}' is ignored; counts are of this formula. Delete the line to say so, and for the "
+        "formula that it was made from, multiply them"
+    ),
+    r"(w|weights?)(?:[ \t]+[+-]?\.?\d\S*){2}": (
+        "'c {}' lines are ignored. Delete them, or write each weight as "
+        "'c p weight LITERAL WEIGHT 0'"
+    ),
+}
+# The counting competition's header also says how many variables are projected on.
+_HEADER_OF_THREE = re.compile(r"\s*p\s+cnf(\s+\d+){3}\s*")
 _WEIGHT_LINE = re.compile(r"^[^\S\n]*c[ \t]+p[ \t]+weight[ \t]+([+-]?\d.*)", re.MULTILINE)
 _LITERAL_AND_WEIGHT = re.compile(
     r"([+-]?\d{1,9})\s+([+-]?(?:\d+/0*[1-9]\d*|(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,4})?))(?:\s+0)?",
@@ -39,13 +56,17 @@ def parse_cnf(text: str, source: str) -> ModelFile:
         raise words.error(f"the format {quoted(kind)} is not supported, only 'cnf'")
     variables = words.count("the number of variables", MAX_VARIABLES)
     clauses = words.count("the number of clauses", MAX_CONSTRAINTS)
+    if _HEADER_OF_THREE.fullmatch(text.split("\n", words.line)[words.line - 1]):
+        words.skip(len(words.peek(1)))
     check_room(source, variables, clauses, len(text) * _BYTES_PER_CHARACTER)
     model = model_with(range(1, variables + 1), [range(2)] * variables, words.here)
     for clause in _clauses(words, variables, clauses):
         model.add(clause)
 
-    if projection := _PROJECTION.search(text):
-        warn(f"{source}: 'c {projection[1]}' lines are ignored; counts are over all variables.")
+    comments = "\n".join(_COMMENT.findall(text))
+    for form, note in _LEFT_OUT.items():
+        if comment := re.search(f"(?m)^{form}", comments):
+            warn(f"{source}: {note.format(comment[1][:MAX_NUMBER_LENGTH])}.")
     if not (weights := _both_weights(_given_weights(text, source, variables), source)):
         return ModelFile(model)
     weighted = WeightedFormula(model, weights)

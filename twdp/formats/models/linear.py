@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from decimal import Context, Decimal
@@ -95,6 +96,7 @@ def _decimal(word: str) -> Decimal:
 def model_file_of(file: LinearFile, source: str) -> ModelFile:
     if len(file.columns) > MAX_VARIABLES:
         raise LimitError(f"{source} has more than the limit of {MAX_VARIABLES:,} variables.")
+    _take_out_slacks(file)
     rows_on_one: dict[str, list[Row]] = {}
     for row in file.rows:
         if len(row.terms) == 1:
@@ -125,6 +127,32 @@ def model_file_of(file: LinearFile, source: str) -> ModelFile:
     return ModelFile(model, minimize=file.minimize)
 
 
+def _take_out_slacks(file: LinearFile) -> None:
+    """Gurobi and CPLEX write a range as an equation with a continuous variable of its own.
+
+    The other variables determine it, so its bounds can become the row's, with the same solutions.
+    """
+    free = {
+        name
+        for name, column in file.columns.items()
+        if not (column.is_integer or column.is_binary or file.costs.get(name))
+        and _ends_of(column)[0] < _ends_of(column)[1]
+    }
+    if not free:
+        return
+    uses = Counter(name for row in file.rows for name in row.terms.keys() & free)
+    for row in file.rows:
+        slacks = [name for name, number in row.terms.items() if number and uses[name] == 1]
+        if len(slacks) == 1 and len(row.terms) > 1 and row.low == row.high:
+            coefficient, ends = row.terms.pop(slacks[0]), _ends_of(file.columns.pop(slacks[0]))
+            if not math.isinf(row.low):
+                row.low, row.high = sorted(row.low - coefficient * end for end in ends)
+
+
+def _ends_of(column: Column) -> tuple[Exact, Exact]:
+    return 0 if column.low is None else column.low, INFINITY if column.high is None else column.high
+
+
 def _itself(number: Exact) -> Exact:
     return number
 
@@ -135,12 +163,13 @@ def _is_empty(low: Exact | Fraction, high: Exact | Fraction) -> bool:
 
 def _domain(name: str, column: Column, own_rows: list[Row], source: str) -> Sequence[Exact]:
     """The column's values: whole numbers between two bounds, or the one that it is fixed at."""
-    low: Exact | Fraction = 0 if column.low is None else column.low
-    high: Exact | Fraction = INFINITY if column.high is None else column.high
+    low: Exact | Fraction
+    high: Exact | Fraction
+    low, high = _ends_of(column)
     if column.low is None and high < 0:
         warn(
             f"{source}: variable {quoted(name)} has a negative upper bound and the default lower "
-            "bound of 0, so it has no value. If that is not meant, give its lower bound."
+            "bound of 0, so it has no value. To settle it, give its lower bound."
         )
     if column.is_binary:
         low, high = max(low, 0), min(high, 1)

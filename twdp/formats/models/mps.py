@@ -35,6 +35,8 @@ _REFUSED = {
 _WITH_ARGUMENTS = ("NAME", "OBJSENSE", "OBJSENS", "OBJNAME", "QSECTION", "QCMATRIX", "CSECTION")
 _SENSE = re.compile(r"(MIN|MAX)(IMI[SZ]E|IMUM)?", re.IGNORECASE)
 _SENSE_COMMENT = re.compile(r"\*\s*SENSE:\s*(MIN|MAX)", re.IGNORECASE)  # as PuLP writes it
+# PuLP 4 negates the costs under that comment. It writes e0 and e-1, for PuLP 3's e+00 and e-01.
+_NUMBER_OF_PULP_4 = re.compile(r"[ -]\d\.\d{12}e(\d+|-[1-9])\s")
 _FIXED_FIELDS = re.compile(r" (..) (.{8})  (.{8})  (.{12})   (.{8})  (.*)")
 _BOUNDS_WITH_NUMBER = ("LO", "UP", "FX", "LI", "UI")
 _BOUNDS_WITHOUT = ("FR", "MI", "PL", "BV")
@@ -107,9 +109,22 @@ class _Reader:
                 f"{self._source} ends in {self._section or 'comments'}, before ENDATA."
             )
         self._finish()
+        if not (self._is_sense_given or self._file.minimize):
+            self._maximize_by_comment(text)
         for assumption in self._assumptions.values():
             warn(f"{self._source}: {assumption}.")
         return self._file
+
+    def _maximize_by_comment(self, text: str) -> None:
+        file, costs = self._file, "as written"
+        if _NUMBER_OF_PULP_4.search(text):
+            file.costs = {name: -cost for name, cost in file.costs.items()}
+            file.constant, costs = -file.constant, "with their signs turned, as PuLP 4 means them"
+        self._assumptions["sense"] = (
+            f"only a comment says to maximise, and the costs are taken {costs}. To settle it, "
+            "let PuLP write the file with_objsense=True, or begin it with the line OBJSENSE MAX "
+            "or OBJSENSE MIN, which takes the costs as written"
+        )
 
     def _line(self, line: str) -> None:
         if line.startswith("*"):

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from twdp.base.assumptions import warn
 from twdp.formats.limits import MAX_FILE_BYTES, MAX_NUMBER_LENGTH
 from twdp.formats.models.limits import MAX_CONSTRAINTS, MAX_VARIABLES, check_room
 from twdp.formats.models.model_file import LOG10_SCALE, ModelFile, cell_count, model_with
@@ -21,12 +22,15 @@ from twdp.model.model import Model
 from twdp.model.table import Table
 
 _ENTRY = re.compile(r"(\+|-(?=[0.]+([eE]|$)))?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d{1,6})?", re.ASCII)
+_COMMENT = re.compile(r"#.*")
+_ROUNDING_OF_A_ROW = 0.021  # probabilities may be written with two digits
 _MAX_ENTRY_LENGTH = 10 * MAX_NUMBER_LENGTH  # some writers print 1e-300 with all its zeros
 _BYTES_PER_CHARACTER = 20
 
 
 def parse_uai(text: str, source: str) -> ModelFile:
-    words = Words(text, source)
+    commented = _lines_with_comments(text)
+    words = Words(_COMMENT.sub("", text) if commented else text, source)
     if (kind := words.word("MARKOV or BAYES")).upper() not in ("MARKOV", "BAYES"):
         raise words.error(f"the network type {quoted(kind)} is not supported: only MARKOV or BAYES")
     variables = words.count("the number of variables", MAX_VARIABLES)
@@ -34,13 +38,20 @@ def parse_uai(text: str, source: str) -> ModelFile:
     model = model_with(range(variables), list(map(range, sizes)), words.here)
     factors = words.count("the number of factors", MAX_CONSTRAINTS)
     check_room(source, variables, factors, len(text) * _BYTES_PER_CHARACTER)
-    scopes = [
-        [words.integer("a variable", 0, variables) for _ in range(words.integer("a scope's size"))]
-        for _ in range(factors)
-    ]
+    is_bayes, scopes, doubt = kind.upper() == "BAYES", [], ""
+    for _ in range(factors):
+        size = words.integer("a scope's size")
+        scopes.append([words.integer("a variable", 0, variables) for _ in range(size)])
+        if is_bayes and size > 2 and words.line in commented:
+            raise words.error(
+                "a comment after a factor's variables is the mark of pyAgrum, whose tables run "
+                "through the parents in the other order. If pyAgrum wrote this, list each "
+                "factor's parents in reverse. Either way, delete the comments"
+            )
     for number, scope in enumerate(scopes):
         entries = words.integer(f"the size of factor {number}")
         name = f"factor {number}, line {words.line}"
+        has_child = bool(scope) and sizes[scope[-1]] > 1  # one value is what evidence leaves
         # One-value variables change nothing, and numpy has only 64 axes.
         scope = [variable for variable in scope if sizes[variable] > 1]
         shape = [sizes[variable] for variable in scope]
@@ -48,9 +59,37 @@ def parse_uai(text: str, source: str) -> ModelFile:
         if entries != cells:
             needed = f"{cells:,}" if cells <= MAX_FILE_BYTES else "more than a file can hold"
             raise words.error(f"factor {number} has {entries} entries; its scope needs {needed}")
-        model.add(Table(scope, _scores(words, entries).reshape(shape), name=name))
+        scores = _scores(words, entries)
+        model.add(Table(scope, scores.reshape(shape), name=name))
+        if is_bayes and has_child and not doubt:
+            doubt = _doubt_of_rows(scores, shape[-1], name)
     words.end("the last factor")
+    if doubt:
+        warn(f"{source}: {doubt}")
     return ModelFile(model, minimize=False, scale=LOG10_SCALE)
+
+
+def _lines_with_comments(text: str) -> set[int]:
+    lines = text.split("\n") if "#" in text else ()
+    return {number for number, line in enumerate(lines, 1) if "#" in line}
+
+
+def _doubt_of_rows(scores: np.ndarray, values: int, name: str) -> str:
+    """A note, unless the table holds a distribution of its last variable in each row."""
+
+    def are_ones(sums: np.ndarray) -> bool:  # or zeros, for parents' values that cannot occur
+        return bool(((np.abs(sums - 1) < _ROUNDING_OF_A_ROW) | (sums == 0)).all())
+
+    entries = 10.0 ** np.minimum(scores, 1)
+    if are_ones(entries.reshape(-1, values).sum(axis=1)):
+        return ""
+    fault = f"in {name}, the rows do not sum to 1, and are used as they are."
+    if are_ones(entries.reshape(values, -1).sum(axis=0)):
+        return (
+            f"{fault} They would if the child changed slowest, as pgmpy writes it. If so, list "
+            "each factor's variables in reverse. Either way, change BAYES to MARKOV."
+        )
+    return f"{fault} Mend them, or if they are meant, change BAYES to MARKOV."
 
 
 def parse_evidence(text: str, source: str, model: Model) -> dict[Any, int]:
