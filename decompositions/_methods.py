@@ -34,11 +34,37 @@ _METHODS = ("auto", *_NETWORKX, "goatd")
 def decompose(
     graph: nx.Graph, method: str = "auto", *, seconds: float | None = None, seed: int = 0
 ) -> TreeDecomposition:
-    """A narrow tree decomposition. Loops, parallel edges and directions make no difference.
+    """Find a narrow tree decomposition of a graph.
 
-    "auto" searches for `seconds`, beside goatd if that is installed. Without `seconds` it does a
-    fixed amount of work, and the same graph and seed give the same result. "min-degree" and
-    "min-fill" are networkx's heuristics, and "goatd" is that package alone.
+    Parameters
+    ----------
+    graph : networkx.Graph
+        With any hashable labels. Loops, parallel edges and directions make no difference.
+    method : {"auto", "min-degree", "min-fill", "goatd"}, default "auto"
+        "auto" is our own search, which also proves a lower bound. "min-degree" and "min-fill" are
+        networkx's heuristics, and "goatd" is that package alone.
+    seconds : float, optional
+        How long to search, beside goatd if that is installed. Without it, "auto" does a fixed
+        amount of work, and the same graph and seed give the same result.
+    seed : int, default 0
+
+    Returns
+    -------
+    TreeDecomposition
+        If its `width` equals its `lower_bound`, none is narrower.
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid, or goatd is asked for but not installed.
+    LimitError
+        If the bags would hold more than 30 million vertices in all.
+
+    Examples
+    --------
+    >>> import networkx as nx, decompositions
+    >>> decompositions.decompose(nx.grid_2d_graph(3, 10)).width
+    3
     """
     _check_options(method, seconds, seed)
     if not isinstance(graph, nx.Graph):

@@ -16,10 +16,26 @@ class _Node(NamedTuple):
 
 
 class NiceDecomposition(TreeDecomposition):
-    """What `make_nice` returns: nodes in postorder, with empty leaves and an empty root.
+    """What `make_nice` returns: a decomposition whose nodes each do one small thing.
 
-    Node i has `bags[i]`, `kinds[i]` and `children[i]`. `vertices[i]` is the vertex that it
-    introduces or forgets, and None for a leaf or a join.
+    Children come before their parents. The leaves and the root have empty bags.
+
+    Parameters
+    ----------
+    nodes : iterable of (kind, bag, vertex, children)
+        In that order; `make_nice` lists them.
+    lower_bound : int, optional
+        A proven lower bound on the graph's treewidth.
+
+    Attributes
+    ----------
+    kinds : tuple of {"leaf", "introduce", "forget", "join"}
+    bags : tuple of frozenset
+    vertices : tuple
+        The vertex that each node introduces or forgets; None for a leaf or a join.
+    children : tuple of tuples of int
+    root : int
+        The last node.
     """
 
     def __init__(self, nodes: Iterable[_Node], *, lower_bound: int | None = None) -> None:
@@ -30,7 +46,32 @@ class NiceDecomposition(TreeDecomposition):
 
 
 def make_nice(tree: TreeDecomposition) -> NiceDecomposition:
-    """A nice decomposition of the same graph and width, rooted above bag 0."""
+    """Rewrite a decomposition so that each node is a leaf, changes one vertex, or joins two.
+
+    Parameters
+    ----------
+    tree : TreeDecomposition
+
+    Returns
+    -------
+    NiceDecomposition
+        Of the same graph and width, rooted above bag 0. Vertices that enter or leave between the
+        same two bags do so in sorted order.
+
+    Raises
+    ------
+    InvalidDecomposition
+        If the bags do not form a tree.
+    LimitError
+        If its bags would hold more than 30 million vertices in all.
+
+    Examples
+    --------
+    >>> import decompositions
+    >>> nice = decompositions.make_nice(decompositions.TreeDecomposition([{"a"}], []))
+    >>> nice.kinds
+    ('leaf', 'introduce', 'forget')
+    """
     preorder, parent = hang(tree)
     _refuse_too_large(tree, parent)
     empty: frozenset[Any] = frozenset()

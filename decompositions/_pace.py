@@ -64,7 +64,32 @@ class _Lines:
 
 
 def read_gr(text: str, source: str = "<text>") -> nx.Graph:
-    """The graph on the vertices 1..n. Errors call the text `source`."""
+    r"""Read a graph from PACE's .gr text.
+
+    Parameters
+    ----------
+    text : str
+    source : str, default "<text>"
+        What errors call the text, such as its file's name.
+
+    Returns
+    -------
+    networkx.Graph
+        On the vertices 1..n.
+
+    Raises
+    ------
+    InputError
+        If the text is malformed. The message names the line.
+    LimitError
+        If it declares more than a million vertices, or 20 million edges.
+
+    Examples
+    --------
+    >>> import decompositions
+    >>> list(decompositions.read_gr("p tw 3 2\n1 2\n2 3\n").edges)
+    [(1, 2), (2, 3)]
+    """
     lines = _Lines(text, source)
     vertex_count, edge_count = lines.header("p tw VERTICES EDGES", MAX_VERTICES, MAX_EDGES)
     edges: list[tuple[int, int]] = []
@@ -87,9 +112,27 @@ def read_gr(text: str, source: str = "<text>") -> nx.Graph:
 def read_td(
     text: str, source: str = "<text>", *, vertex_count: int | None = None
 ) -> TreeDecomposition:
-    """The decomposition as written, its bag k at index k - 1. `validate` says if it is one.
+    """Read a decomposition from PACE's .td text. `validate` says if it fits a graph.
 
-    Give the graph's `vertex_count` to have it compared with the count in the header.
+    Parameters
+    ----------
+    text : str
+    source : str, default "<text>"
+        What errors call the text, such as its file's name.
+    vertex_count : int, optional
+        The graph's, to have it compared with the header.
+
+    Returns
+    -------
+    TreeDecomposition
+        With the text's bag k at index k - 1.
+
+    Raises
+    ------
+    InputError
+        If the text is malformed, or at odds with its header. The message names the line.
+    LimitError
+        If it declares more than a million vertices, or 20 million bags.
     """
     lines = _Lines(text, source)
     bag_count, bag_size, declared_vertices = lines.header(
@@ -133,7 +176,17 @@ def read_td(
 
 
 def write_gr(graph: nx.Graph) -> str:
-    """The text of the simple undirected graph, numbered in node order unless it is on 1..n."""
+    """Write a graph as PACE's .gr text, without its loops, repeated edges and directions.
+
+    Parameters
+    ----------
+    graph : networkx.Graph
+        The vertices 1..n keep their numbers. Any others are numbered in node order.
+
+    Returns
+    -------
+    str
+    """
     number = _own_numbers(graph) or _numbers_in_order(graph)
     pairs = ((number[u], number[v]) for u, v in graph.edges())
     edges = dict.fromkeys((min(a, b), max(a, b)) for a, b in pairs if a != b)
@@ -141,7 +194,23 @@ def write_gr(graph: nx.Graph) -> str:
 
 
 def write_td(tree: TreeDecomposition, graph: nx.Graph | None = None) -> str:
-    """The text of the decomposition. Vertices other than 1..n need the graph, to number them."""
+    """Write a decomposition as PACE's .td text.
+
+    Parameters
+    ----------
+    tree : TreeDecomposition
+    graph : networkx.Graph, optional
+        Needed for vertices other than 1..n, which get the numbers that `write_gr` gives them.
+
+    Returns
+    -------
+    str
+
+    Raises
+    ------
+    InputError
+        If a vertex has no number.
+    """
     vertices = set().union(*tree.bags)
     if graph is None:
         number = _own_numbers(vertices)

@@ -10,9 +10,29 @@ if TYPE_CHECKING:
 
 
 def validate(graph: "nx.Graph", tree: TreeDecomposition, *, first_number: int = 0) -> None:
-    """Raise InvalidDecomposition unless `tree` is a tree decomposition of `graph`.
+    """Check, in linear time, that `tree` is a tree decomposition of `graph`.
 
-    Messages count bags from `first_number`: pass 1 to match the numbers in a .td file.
+    Parameters
+    ----------
+    graph : networkx.Graph
+    tree : TreeDecomposition
+    first_number : int, default 0
+        What messages call the first bag. Pass 1 to match the numbers in a .td file.
+
+    Raises
+    ------
+    InvalidDecomposition
+        If it is none. The message names the condition that is broken, and where.
+
+    Examples
+    --------
+    >>> import networkx as nx, decompositions
+    >>> tree = decompositions.TreeDecomposition([{0, 1}, {2}], [(0, 1)])
+    >>> try:
+    ...     decompositions.validate(nx.path_graph(3), tree)
+    ... except decompositions.InvalidDecomposition as error:
+    ...     print(error)
+    An edge is not covered: no bag holds both 1 and 2.
     """
     bags = tree.bags
     preorder, parent = hang(tree, first_number)

@@ -15,10 +15,34 @@ class InvalidDecomposition(InputError):
 
 
 class TreeDecomposition:
-    """Bags of vertices, and edges between bag indices. Only `validate` says that they fit a graph.
+    """Sets of vertices, called bags, joined in a tree. `validate` says if they fit a graph.
 
-    `width` is one less than the largest bag's size, and so -1 for the empty graph. `lower_bound`
-    is a proven bound on the graph's treewidth, or None.
+    Parameters
+    ----------
+    bags : iterable of collections of vertices
+    edges : iterable of (int, int)
+        Pairs of indices into `bags`. They form one tree, even for a disconnected graph.
+    lower_bound : int, optional
+        A proven lower bound on the graph's treewidth.
+
+    Attributes
+    ----------
+    bags : tuple of frozenset
+    edges : tuple of (int, int)
+    width : int
+        The size of the largest bag, less one; -1 for the empty graph.
+    lower_bound : int or None
+
+    Raises
+    ------
+    InputError
+        If a bag is not a collection, or an edge is not a pair of indices.
+
+    Examples
+    --------
+    >>> import decompositions
+    >>> decompositions.TreeDecomposition([{"a", "b"}, {"b", "c"}], [(0, 1)])
+    <TreeDecomposition: width 1, 2 bags>
     """
 
     def __init__(

@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
 from decompositions.errors import InputError, LimitError
+from twdp.base.advice import option
 
 _POLL_SECONDS = 0.05
 _SECONDS_BETWEEN_ROLL_CALLS = 5
@@ -149,7 +150,7 @@ def failures_explained(executor: Executor) -> Iterator[None]:
         if isinstance(error, KilledWorker):
             raise LimitError(
                 "Every worker that took one of the slices died, perhaps for lack of memory. "
-                "A lower memory limit makes smaller slices."
+                f"A lower {option('memory')} makes smaller slices."
             ) from None
         if client.status != "running" or isinstance(error, CancelledError | OSError):
             raise ClusterLost("The Dask cluster was lost before the work was done.") from None

@@ -79,7 +79,7 @@ class States:
         most_states: int = MAX_STATES,
     ) -> None:
         if not hasattr(fold, "identity") or ismethod(fold.identity):
-            raise InputError(f"{fold!r} must set `identity` to a value: the state of no variables.")
+            raise InputError(f"{fold!r} must set `identity` to a value: the total of no variables.")
         if fold._keeps_default_("accepts") and fold._keeps_default_("score"):
             raise InputError(f"{fold!r} must define accepts(total), score(total) or both.")
         self.original = fold
@@ -192,9 +192,7 @@ class States:
         try:
             number = self._numbers.setdefault(state, len(self._states))
         except TypeError:
-            raise InputError(
-                f"{self.original!r} gave the state {state!r}, which is not hashable."
-            ) from None
+            raise InputError(f"{self.original!r} gave {state!r}, which is not hashable.") from None
         if number == len(self._states):
             self._states.append(state)
             if number == self._most_states:

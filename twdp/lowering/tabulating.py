@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from decompositions.errors import LimitError
+from twdp.base.advice import option
 from twdp.base.numbers import as_array
 from twdp.base.ragged import Ragged, distinct, starts_of
 from twdp.lowering.draft import Draft
@@ -110,7 +111,8 @@ class Tabulator:
         if len(weights) * len(scores) * _BYTES_PER_WEIGHTED_CELL > max(self.context.memory, 2**24):
             raise LimitError(
                 f"{each!r} needs {len(weights):,} tables of {len(scores):,} cells, one for each "
-                "weight: too many for the memory limit. Raise it, or round the weights."
+                f"weight: too many for the memory limit. Raise {option('memory')}, or round the "
+                "weights."
             )
         allowed = np.ones(len(scores), bool) if relation.allowed is None else relation.allowed
         tables = draft.add_tables(products(weights[:, None], scores), np.asarray(allowed))

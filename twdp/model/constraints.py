@@ -9,6 +9,7 @@ from types import FunctionType
 from typing import Any
 
 from decompositions.errors import InputError, LimitError
+from twdp.base.advice import option
 from twdp.base.assumptions import warn
 from twdp.base.numbers import Number, as_array, exact
 from twdp.model.closures import described, outer_values
@@ -93,11 +94,65 @@ class _Function(Constraint):
 
 
 class Predicate(_Function):
-    """Allows the values for which `function(*values)` is true."""
+    """A rule on a few variables, as a function that says which values are allowed.
+
+    Parameters
+    ----------
+    scope : collection of variables
+        A few of them: the work grows with the product of their numbers of values.
+    function : callable
+        Takes one value for each variable of the scope, and returns True or False.
+        It runs when a query does, for every combination of values, and must not vary.
+    name : str, optional
+        What messages and `conflict` call it.
+
+    Raises
+    ------
+    InputError
+        If `scope` is a single name, or `function` cannot be called.
+
+    Examples
+    --------
+    >>> import twdp
+    >>> model = twdp.Model()
+    >>> model.add_variables(["a", "b"], range(3))
+    >>> rule = model.add(twdp.Predicate(("a", "b"), lambda a, b: a < b))
+    >>> twdp.count(model)
+    3
+    """
 
     @classmethod
     def each(cls, scopes: Scopes, function: Callable[..., Any], *, name: str | None = None) -> Each:
-        """The same predicate on each of many scopes, such as a graph's edges."""
+        """Apply one predicate to many scopes, which is far quicker than adding one for each.
+
+        Parameters
+        ----------
+        scopes : iterable of collections of variables
+            Such as a graph's edges, or an array or DataFrame with a scope in each row.
+        function : callable
+            Takes one value for each variable of a scope, and returns True or False.
+        name : str, optional
+            What messages and `conflict` call it.
+
+        Returns
+        -------
+        Constraint
+            One constraint for them all. Its `parts` are those on the single scopes.
+
+        Raises
+        ------
+        InputError
+            If `scopes` is not a collection of scopes.
+
+        Examples
+        --------
+        >>> import networkx as nx, twdp
+        >>> ring, model = nx.cycle_graph(5), twdp.Model()
+        >>> model.add_variables(ring, ["red", "green", "blue"])
+        >>> rule = model.add(twdp.Predicate.each(ring.edges, lambda a, b: a != b))
+        >>> twdp.count(model)
+        30
+        """
         return Each(scopes, lambda scope: cls(scope, function, name=name))
 
     @property
@@ -117,7 +172,33 @@ class Predicate(_Function):
 
 
 class Score(_Function):
-    """Adds `function(*values)` to the total. A score of -inf forbids the values."""
+    """A term of the total score, as a function of a few variables.
+
+    Parameters
+    ----------
+    scope : collection of variables
+        A few of them: the work grows with the product of their numbers of values.
+    function : callable
+        Takes one value for each variable of the scope, and returns a number.
+        It runs when a query does, for every combination of values, and must not vary.
+        A score of ``-math.inf`` forbids the values, also when minimising.
+    name : str, optional
+        What messages and `conflict` call it.
+
+    Raises
+    ------
+    InputError
+        If `scope` is a single name, or `function` cannot be called.
+
+    Examples
+    --------
+    >>> import twdp
+    >>> model = twdp.Model()
+    >>> model.add_variables(["a", "b"], range(4))
+    >>> term = model.add(twdp.Score(("a", "b"), lambda a, b: a * (2 - b)))
+    >>> twdp.maximize(model).assignment
+    {'a': 3, 'b': 0}
+    """
 
     @classmethod
     def each(
@@ -128,7 +209,40 @@ class Score(_Function):
         weights: Iterable[Number] | Mapping[Any, Number] | None = None,
         name: str | None = None,
     ) -> Each:
-        """The same score on each of many scopes; scope i scores `weights[i]` times the function."""
+        """Apply one score to many scopes, which is far quicker than adding one for each.
+
+        Parameters
+        ----------
+        scopes : iterable of collections of variables
+            Such as a graph's edges, or an array or DataFrame with a scope in each row.
+        function : callable
+            Takes one value for each variable of a scope, and returns a number.
+        weights : iterable, mapping or pandas.Series, optional
+            What each scope's score is multiplied by, as on paper: 3 times 0.1 is 0.3. A mapping
+            is looked up by scope, or for a scope of one by its variable. So is a Series, unless
+            its index is 0, 1, 2... or it is a column beside the scopes.
+        name : str, optional
+            What messages and `conflict` call it.
+
+        Returns
+        -------
+        Constraint
+            One constraint for them all. Its `parts` are those on the single scopes.
+
+        Raises
+        ------
+        InputError
+            If a scope has no weight, or a weight is not a finite number.
+
+        Examples
+        --------
+        >>> import twdp
+        >>> worth, model = {"a": 3, "b": -1, "c": 2}, twdp.Model()
+        >>> model.add_variables(worth)
+        >>> term = model.add(twdp.Score.each([(v,) for v in worth], lambda x: x, weights=worth))
+        >>> twdp.maximize(model).value
+        5
+        """
         return Each(scopes, lambda scope: cls(scope, function, name=name), weights)
 
     def check(self, assignment: Assignment) -> bool:
@@ -169,6 +283,6 @@ def _check_room(constraint: Constraint, context: Tabulation) -> None:
     cells = cells_of(constraint, context.domains)
     if 2**16 < cells <= MAX_TABULATED_CELLS and cells * _BYTES_PER_RESULT > context.memory:
         raise LimitError(
-            f"{constraint!r} has {cells:,.0f} combinations of values, too many to tabulate within "
-            "the memory limit. Raise it, or give the values as a Table."
+            f"{constraint!r} has {cells:,.0f} combinations of values, too many to list within the "
+            f"memory limit. Raise {option('memory')}, or give the values as a Table."
         )

@@ -35,7 +35,34 @@ class FlagSum(NamedTuple):
 
 
 class Linear(Fold):
-    """Bounds the sum of coefficient * value."""
+    """Bounds on the sum of coefficient * value, over any number of variables.
+
+    The sum is exact, and a float stands for the decimal that it prints as.
+
+    Parameters
+    ----------
+    coefficients : mapping or pandas.Series
+        A number of either sign for each variable. The variables' values are numbers too.
+    at_most, at_least : number, optional
+        Inclusive bounds. Give one or both, or else `equal`.
+    equal : number, optional
+    name : str, optional
+        What messages and `conflict` call it.
+
+    Raises
+    ------
+    InputError
+        If there is no bound, or `equal` beside another, or a number is not finite.
+
+    Examples
+    --------
+    >>> import twdp
+    >>> dice = twdp.Model()
+    >>> dice.add_variables(["a", "b", "c"], range(1, 7))
+    >>> window = dice.add(twdp.Linear({"a": 1, "b": 1, "c": 1}, at_least=10, at_most=11))
+    >>> twdp.count(dice)
+    54
+    """
 
     identity = 0
     _series_: Any = None  # the coefficients as they were given, if their labels may be row numbers
@@ -68,7 +95,13 @@ class Linear(Fold):
         self._cap_: Any = math.inf
 
     def on_flags(self) -> FlagSum | None:
-        """What this says about variables with the values 0 and 1, if it is that simple."""
+        """Say what this means for variables that are 0 or 1, if it is a plain sum of them.
+
+        Returns
+        -------
+        (terms, at_least, at_most) or None
+            What each variable adds when it is 1, and the bounds; None for a bound that it lacks.
+        """
         if not is_plain_sum(self) or getattr(self, "_value_", 1) != 1:
             return None
         low, high = (
@@ -104,7 +137,7 @@ class Linear(Fold):
         return self._coefficients_[variable] * self._number_(variable, value)
 
     def prepared(self, domains: Domains) -> Fold:
-        """Measured from one end, the sum only grows, so all sums past the bound are one state."""
+        # Measured from one end, the sum only grows, so all sums past the bound are one state.
         if not is_as_shipped(self):
             return self
         examples, folds = self._examples_(domains), []
@@ -157,9 +190,31 @@ def _exact_values(numbers: Mapping[Any, Any]) -> dict[Any, Any]:
 
 
 class Budget(Linear):
-    """The sum of cost * value is at most `limit`.
+    """A limit on the sum of cost * value. `curve` varies that of a model's first budget.
 
-    One budget of a model becomes an axis of every table, which is far cheaper than a sum tree.
+    Parameters
+    ----------
+    costs : mapping or pandas.Series
+        A number for each variable. The variables' values are numbers too.
+    limit : number
+        The most that may be spent.
+    name : str, optional
+        What messages and `conflict` call it.
+
+    Raises
+    ------
+    InputError
+        If a cost or the limit is not a finite number.
+
+    Examples
+    --------
+    >>> import twdp
+    >>> model = twdp.Model()
+    >>> model.add_variables(["a", "b", "c"])
+    >>> term = model.add(twdp.Score(("a", "b", "c"), lambda a, b, c: 4 * a + 3 * b + 3 * c))
+    >>> budget = model.add(twdp.Budget({"a": 3, "b": 2, "c": 2}, limit=4))
+    >>> twdp.curve(model).points
+    [(0, 0), (2, 3), (3, 4), (4, 6)]
     """
 
     def __init__(self, costs: Mapping[Any, Number], limit: Number, *, name: str | None = None):
@@ -169,7 +224,34 @@ class Budget(Linear):
 
 
 class Count(Linear):
-    """Bounds the number of variables that take `value`."""
+    """Bounds on how many variables take one value.
+
+    Parameters
+    ----------
+    scope : collection of variables
+        One that is listed twice counts twice.
+    value : hashable, default 1
+        The value that is counted.
+    at_most, at_least : int, optional
+        Inclusive bounds. Give one or both, or else `equal`.
+    equal : int, optional
+    name : str, optional
+        What messages and `conflict` call it.
+
+    Raises
+    ------
+    InputError
+        If there is no bound, or `equal` beside another.
+
+    Examples
+    --------
+    >>> import twdp
+    >>> model = twdp.Model()
+    >>> model.add_variables(["a", "b", "c"])
+    >>> rule = model.add(twdp.Count(["a", "b", "c"], at_most=1))
+    >>> twdp.count(model)
+    4
+    """
 
     def __init__(
         self,
@@ -215,7 +297,29 @@ def is_weighted_sum(constraint: Constraint) -> TypeGuard[Linear]:
 
 
 class Clause(Fold):
-    """At least one variable takes its value: {variable: value}, or (variable, value) pairs."""
+    """At least one of some variables takes the value that is given for it.
+
+    Parameters
+    ----------
+    literals : mapping, or iterable of (variable, value) pairs
+        As pairs, a variable may have several values.
+    name : str, optional
+        What messages and `conflict` call it.
+
+    Raises
+    ------
+    InputError
+        If a literal is not a pair of a variable and a value.
+
+    Examples
+    --------
+    >>> import twdp
+    >>> model = twdp.Model()
+    >>> model.add_variables(["a", "b", "c"])
+    >>> rule = model.add(twdp.Clause({"a": 1, "b": 0}))
+    >>> twdp.count(model)
+    6
+    """
 
     identity = False
 
@@ -266,7 +370,30 @@ class Clause(Fold):
 
 
 class Parity(Fold):
-    """The values add up to an even number, or with `odd` to an odd one."""
+    """The values of some variables add up to an even number, or to an odd one.
+
+    Parameters
+    ----------
+    scope : collection of variables
+        Their values are whole numbers.
+    odd : bool, default False
+    name : str, optional
+        What messages and `conflict` call it.
+
+    Raises
+    ------
+    InputError
+        If `scope` is a single name.
+
+    Examples
+    --------
+    >>> import twdp
+    >>> model = twdp.Model()
+    >>> model.add_variables(["a", "b", "c"])
+    >>> rule = model.add(twdp.Parity(["a", "b", "c"], odd=True))
+    >>> twdp.count(model)
+    4
+    """
 
     identity = 0
 
@@ -294,9 +421,30 @@ class Parity(Fold):
 
 
 class AllDifferent(Fold):
-    """No two variables take the same value. A state is the values in use, or None after a clash."""
+    """No two of some variables take the same value.
 
-    identity: frozenset[Any] | None = frozenset()
+    Parameters
+    ----------
+    scope : collection of variables
+    name : str, optional
+        What messages and `conflict` call it.
+
+    Raises
+    ------
+    InputError
+        If `scope` is a single name.
+
+    Examples
+    --------
+    >>> import twdp
+    >>> model = twdp.Model()
+    >>> model.add_variables(["a", "b", "c"], range(10))
+    >>> rule = model.add(twdp.AllDifferent(["a", "b", "c"]))
+    >>> twdp.count(model)
+    720
+    """
+
+    identity: frozenset[Any] | None = frozenset()  # the values in use, or None after a clash
 
     def _roles_(self) -> Iterable[Hashable]:
         return repeat(None)

@@ -17,30 +17,123 @@ _MEANING = ("identity", "lift", "combine", "accepts", "score")
 
 
 class Fold(Constraint):
-    """A constraint on the total of its variables, under any associative, commutative operation.
+    """The base for a rule of your own on the total of any number of variables.
 
-    A family gives `identity`, `lift`, `combine`, and `accepts` or `score` or both. States are any
-    hashable values; the fewer there are, the faster it runs.
+    Ask what must be remembered of a group of variables: that is its state, any hashable value.
+    Then give `identity`, `lift`, `combine`, and `accepts` or `score` or both. The fewer states
+    there are, the faster every query runs.
+
+    Parameters
+    ----------
+    scope : collection of variables
+    name : str, optional
+        What messages and `conflict` call it.
+
+    Attributes
+    ----------
+    identity : hashable
+        The state of no variables.
+
+    Raises
+    ------
+    InputError
+        If `scope` is a single name.
+
+    Examples
+    --------
+    >>> import twdp
+    >>> class MultipleOfThree(twdp.Fold):
+    ...     identity = 0
+    ...
+    ...     def lift(self, variable, value):
+    ...         return value % 3
+    ...
+    ...     def combine(self, a, b):
+    ...         return (a + b) % 3
+    ...
+    ...     def accepts(self, total):
+    ...         return total == 0
+    >>> model = twdp.Model()
+    >>> model.add_variables(range(20))
+    >>> rule = model.add(MultipleOfThree(range(20)))
+    >>> twdp.count(model)
+    349525
     """
 
     identity: Any
 
     def lift(self, variable: Any, value: Any) -> Any:
-        """The state that one variable's value contributes."""
+        """Give the state of one variable alone.
+
+        Parameters
+        ----------
+        variable : hashable
+            One of the scope.
+        value : hashable
+            One of its values.
+
+        Returns
+        -------
+        hashable
+        """
         raise InputError(f"{type(self).__name__} must define lift(variable, value).")
 
     def combine(self, a: Any, b: Any) -> Any:
-        """The state of two disjoint groups of variables together."""
+        """Give the state of two groups of variables together, whatever their order and grouping.
+
+        Parameters
+        ----------
+        a, b : hashable
+            The states of the groups, which share no variable.
+
+        Returns
+        -------
+        hashable
+            It should drop what cannot matter, as ``min(a + b, limit + 1)`` does.
+        """
         raise InputError(f"{type(self).__name__} must define combine(a, b).")
 
     def accepts(self, total: Any) -> bool:
+        """Say whether a total is allowed. By default all are.
+
+        Parameters
+        ----------
+        total : hashable
+            The state of the whole scope.
+
+        Returns
+        -------
+        bool
+        """
         return True
 
     def score(self, total: Any) -> Any:
+        """Give what an allowed total adds to the model's score. By default it is 0.
+
+        Parameters
+        ----------
+        total : hashable
+            The state of the whole scope.
+
+        Returns
+        -------
+        number
+        """
         return 0
 
     def prepared(self, domains: Domains) -> "Fold":
-        """An equivalent fold with fewer states, for a family that can use the domains."""
+        """Give an equivalent fold with fewer states, if knowing the domains helps.
+
+        Parameters
+        ----------
+        domains : mapping
+            Each variable's values.
+
+        Returns
+        -------
+        Fold
+            By default, this one.
+        """
         return self
 
     def check(self, assignment: Assignment) -> bool:

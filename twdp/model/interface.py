@@ -56,11 +56,32 @@ class Constraint:
         self.name = name
 
     def check(self, assignment: Assignment) -> bool:
-        """Whether the assignment is allowed."""
+        """Say whether this constraint allows an assignment.
+
+        Parameters
+        ----------
+        assignment : mapping
+            A value for each variable in the scope.
+
+        Returns
+        -------
+        bool
+        """
         return True
 
     def score_of(self, assignment: Assignment) -> Any:
-        """What an allowed assignment adds to the total."""
+        """Give what this constraint adds to the total of an assignment that it allows.
+
+        Parameters
+        ----------
+        assignment : mapping
+            A value for each variable in the scope.
+
+        Returns
+        -------
+        number
+            0 for a constraint that only allows and forbids.
+        """
         return 0
 
     @property
@@ -141,7 +162,7 @@ def _check_cells(constraint: Constraint, cells: int) -> None:
     if cells > MAX_TABULATED_CELLS:
         raise LimitError(
             f"{constraint!r} has about 2^{math.log2(cells):.0f} combinations of values, and at "
-            "most 2^24 are tabulated. Write it as a Fold, or list its allowed tuples."
+            "most 2^24 can be listed. Write it as a Fold, or list its allowed tuples."
         )
 
 

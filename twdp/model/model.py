@@ -31,7 +31,31 @@ _PLAIN_TYPES = {Predicate, Score, Table, Clause}
 
 
 class Model:
-    """A problem to optimise, count or sample. Read `domains` and `constraints`; add by method."""
+    """Variables with a few values each, and constraints that forbid or score their values.
+
+    Scores add up. Ask of it with `maximize`, `minimize`, `count`, `sample` and the other queries.
+
+    Attributes
+    ----------
+    domains : dict
+        Each variable's tuple of values. Read it, but add with `add_variables`.
+    constraints : list
+        In the order in which they came. Read it, but add with `add`.
+
+    Examples
+    --------
+    Choose the most nodes of a path of five, no two of them neighbours:
+
+    >>> import networkx as nx, twdp
+    >>> path, model = nx.path_graph(5), twdp.Model()
+    >>> model.add_variables(path.nodes, domain=(0, 1))
+    >>> rule = model.add(twdp.Predicate.each(path.edges, lambda a, b: a + b <= 1))
+    >>> term = model.add(twdp.Score.each([(v,) for v in path], lambda a: a))
+    >>> twdp.maximize(model).assignment
+    {0: 1, 1: 0, 2: 1, 3: 0, 4: 1}
+    >>> twdp.count(model)
+    13
+    """
 
     _threads_every_fold = False
 
@@ -42,7 +66,22 @@ class Model:
         self._plain_domains: dict[tuple[Any, ...], tuple[Any, ...]] = {}
 
     def add_variables(self, names: Iterable[Hashable], domain: Iterable[Hashable] = (0, 1)) -> None:
-        """Add variables that each take one of the values in `domain`."""
+        """Add variables that each take one of the same values.
+
+        Parameters
+        ----------
+        names : collection of hashables
+            Such as a graph's nodes or edges. For one variable, write ``["x"]``.
+        domain : collection of hashables, default (0, 1)
+            The values, each once.
+
+        Raises
+        ------
+        InputError
+            If a name is taken, or the domain is empty or repeats a value.
+        LimitError
+            If the domain has more than 2^20 values.
+        """
         if isinstance(names, str) or not isinstance(names, Iterable):
             raise InputError(f"add_variables takes a collection of names: write [{names!r}].")
         if not isinstance(domain, Iterable):
@@ -76,6 +115,23 @@ class Model:
             )
 
     def add(self, constraint: Added) -> Added:
+        """Add a constraint on variables that the model already has.
+
+        Parameters
+        ----------
+        constraint : Predicate, Score, Table or Fold
+            `Linear`, `Budget`, `Count`, `Clause`, `Parity` and `AllDifferent` are folds.
+
+        Returns
+        -------
+        Constraint
+            The same one.
+
+        Raises
+        ------
+        InputError
+            If it uses an unknown variable, or its data does not fit the domains.
+        """
         if type(constraint) not in _PLAIN_TYPES:
             _adopt(constraint)
             self._refuse_mask(constraint)
@@ -97,7 +153,23 @@ class Model:
         return constraint
 
     def evaluate(self, assignment: Assignment) -> Any:
-        """The total score of a full assignment, or None if a constraint forbids it."""
+        """Score an assignment by asking each constraint directly. Nothing is solved.
+
+        Parameters
+        ----------
+        assignment : mapping
+            A value for each variable.
+
+        Returns
+        -------
+        number or None
+            The total score, or None if a constraint forbids the assignment.
+
+        Raises
+        ------
+        KeyError
+            If a constraint uses a variable that has no value.
+        """
         scores = []
         for constraint in self.constraints:
             if (score := constraint._worth_(assignment)) == -math.inf:
@@ -107,13 +179,26 @@ class Model:
         return None if cutoff is not None and exact(value, "The total") >= cutoff else value
 
     def constraint_graph(self) -> "nx.Graph":
-        """The bipartite graph: a variable is joined to each constraint object that uses it."""
+        """Give the graph that joins each constraint to the variables that it uses.
+
+        Returns
+        -------
+        networkx.Graph
+            The node attribute ``bipartite`` is 0 for a variable and 1 for a constraint. An
+            unhashable constraint, such as a dataclass, has a stand-in that equals it.
+        """
         from twdp.model.constraint_graph import constraint_graph
 
         return constraint_graph(self.domains, one_by_one(self.constraints))
 
     def interaction_graph(self) -> "nx.Graph":
-        """Two variables are joined when some constraint uses both."""
+        """Give the graph that joins two variables when some constraint uses both.
+
+        Returns
+        -------
+        networkx.Graph
+            A `decomposition=` for this model may be found from it.
+        """
         import networkx as nx
 
         graph = nx.Graph()

@@ -49,12 +49,35 @@ _copies: WeakValueDictionary[Hashable, _Copy] = WeakValueDictionary()
 
 
 class Table(Constraint):
-    """A constraint from data. `table` is one of:
+    """A rule or a score on a few variables, given as data.
 
-    - a numpy array, indexed by each value's position in its domain: booleans say what is allowed,
-      and numbers are scores (-inf forbids, as does False in the mask `allowed`);
-    - the allowed tuples of values;
-    - a mapping from tuples of values to scores (None forbids), where others score `default`.
+    Parameters
+    ----------
+    scope : collection of variables
+    table : numpy.ndarray, iterable of tuples, or mapping
+        An array is indexed by each value's position in its domain: Booleans say what is allowed,
+        and numbers are scores, of which -inf forbids. It is copied. Tuples of values list what is
+        allowed. A mapping gives each tuple of values a score, or None to forbid it.
+    allowed : numpy.ndarray of bool, optional
+        Beside an array of scores, False forbids.
+    default : number, optional
+        Beside a mapping, the score of the tuples that it lacks. Without it they are forbidden.
+    name : str, optional
+        What messages and `conflict` call it.
+
+    Raises
+    ------
+    InputError
+        If the data is none of these, or holds NaN. `Model.add` checks it against the domains.
+
+    Examples
+    --------
+    >>> import twdp
+    >>> model = twdp.Model()
+    >>> model.add_variables(["from", "to"], ["A", "B"])
+    >>> fares = model.add(twdp.Table(("from", "to"), {("A", "B"): 7, ("B", "A"): 5}))
+    >>> twdp.minimize(model).value
+    5
     """
 
     def __init__(
@@ -93,7 +116,31 @@ class Table(Constraint):
         default: Number | None = None,
         name: str | None = None,
     ) -> Each:
-        """The same table on each of many scopes."""
+        """Apply one table to many scopes, which is far quicker than adding one for each.
+
+        Parameters
+        ----------
+        scopes : iterable of collections of variables
+            Such as a graph's edges, or an array or DataFrame with a scope in each row.
+        table : numpy.ndarray, iterable of tuples, or mapping
+            As for `Table`.
+        allowed : numpy.ndarray of bool, optional
+            Beside an array of scores, False forbids.
+        default : number, optional
+            Beside a mapping, the score of the tuples that it lacks. Without it they are forbidden.
+        name : str, optional
+            What messages and `conflict` call it.
+
+        Returns
+        -------
+        Constraint
+            One constraint for them all. Its `parts` are those on the single scopes.
+
+        Raises
+        ------
+        InputError
+            If `scopes` is not a collection of scopes, or the data is not a table.
+        """
         return Each(
             scopes, lambda scope: cls(scope, table, allowed=allowed, default=default, name=name)
         )

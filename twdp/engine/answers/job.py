@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from decompositions.errors import LimitError
+from twdp.base.advice import option
 from twdp.base.executors import failures_explained, result_of, sent_once
 from twdp.base.limits import Limits, format_bytes
 from twdp.engine.answers.estimate import Estimate, Purpose, estimate_of, for_tables
@@ -57,8 +58,11 @@ class Job:
         for values in product(*(range(self.whole.flat.sizes[each]) for each in self.sliced)):
             yield dict(zip(self.sliced, values, strict=True))
 
-    def require_fit(self, limits: Limits, advice: str = "Try more memory, or evidence.") -> "Job":
+    def require_fit(self, limits: Limits, advice: str = "") -> "Job":
         if not self.fits:
+            advice = (
+                advice or f"Raise {option('memory')}, or fix variables with {option('evidence')}."
+            )
             raise LimitError(
                 f"This model has width {self.whole.width} and needs about "
                 f"{format_bytes(self.unsliced.memory)}; the limit is "

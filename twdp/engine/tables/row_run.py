@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from decompositions.errors import LimitError
+from twdp.base.advice import option
 from twdp.base.limits import Limits
 from twdp.base.ragged import ranges, running_total
 from twdp.base.signals import STOP, watched
@@ -148,8 +149,8 @@ class RowRun:
             spare = self.limits.memory - saved_bytes - self._room
             if spare < 0 or (is_stuck and spare == 0):
                 raise LimitError(
-                    "The rows of the budget axis outgrew the memory limit. Raise it, or round "
-                    "the costs."
+                    "The different totals of the costs outgrew the memory limit. Raise "
+                    f"{option('memory')}, or round the costs."
                 )
             # Checkpoints stay small beside the arena, as their sum would otherwise be quadratic.
             if is_stuck or (

@@ -18,11 +18,21 @@ LOG10_SCALE = math.log(10)
 
 @dataclass(frozen=True)
 class ModelFile:
-    """A model, and what its file says about how to query it.
+    """What `read_model` returns: a model, and what its file says about how to query it.
 
-    `scale` is for `log_partition` and `marginals`: ln 10 where the scores are log10 of factors,
-    1 where they are natural logarithms, and 0 where they are costs, so that all solutions weigh
-    the same. `weighted` is for a .cnf file with weights.
+    Attributes
+    ----------
+    model : Model
+    minimize : bool
+        Whether the best solution has the least score.
+    scale : float
+        For `log_partition`, `marginals` and `sample`: ln 10 where the scores are log10 of
+        probabilities, 1 where they are natural logarithms, and 0 where they are costs, so that
+        all solutions weigh the same.
+    evidence : dict
+        The observed values, to pass on as ``evidence=``.
+    weighted : WeightedFormula or None
+        For a .cnf file with weights.
     """
 
     model: Model

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from decompositions import TreeDecomposition, read_td
 from decompositions.errors import InputError
+from twdp.base.advice import either
 from twdp.base.assumptions import warn
 from twdp.base.output import FilePath
 from twdp.formats.models.cnf import parse_cnf
@@ -26,12 +27,50 @@ MODEL_SUFFIXES = tuple(_PARSERS)
 def read_model(
     path: FilePath, evidence: FilePath | None = None, *, encoding: str | None = None
 ) -> ModelFile:
-    """Read a .wcsp, .uai, .cnf, .mps or .lp file, which may be compressed, and its evidence."""
+    r"""Read a model from a .wcsp, .uai, .cnf, .mps or .lp file, which may be compressed.
+
+    Parameters
+    ----------
+    path : str or path
+        Its extension names the format.
+    evidence : str or path, optional
+        A file of observed values: their number, then pairs of a variable and its value.
+    encoding : str, optional
+        Of the text, where the guess is wrong.
+
+    Returns
+    -------
+    ModelFile
+        With `model`, and what the file says of how to query it: `minimize`, `scale`, `evidence`
+        and `weighted`.
+
+    Raises
+    ------
+    InputError
+        If the file is malformed, or holds what is not supported, such as a continuous variable.
+    LimitError
+        If the model is too large for the memory or for a limit.
+
+    Warns
+    -----
+    InputWarning
+        Where other programs would read the file otherwise.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile, twdp
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "either.cnf")
+    ...     _ = path.write_text("p cnf 2 1\n1 2 0\n")
+    ...     file = twdp.formats.read_model(path)
+    >>> twdp.count(file.model)
+    3
+    """
     file = read_for_summing(path, evidence, encoding=encoding)
     if file.weighted and not file.weighted.is_positive:
         warn(
             f"{path}: a score cannot stand for a weight of 0 or less, so the model is the clauses "
-            "alone. twdp count and twdp marginals use the weights, as does `weighted` in Python."
+            f"alone. For the weights, use {either('`weighted`', 'twdp count or twdp marginals')}."
         )
     return file
 

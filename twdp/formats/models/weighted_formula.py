@@ -31,17 +31,32 @@ _LEAST_SHARE_LEFT = 1e-2  # by cancelling, for a sum in floats to be trusted
 
 @dataclass(frozen=True)
 class WeightedFormula:
-    """`weights` holds those of a variable's values 0 and 1. Other variables weigh 1."""
+    """A CNF formula in which a solution weighs the product of its literals' weights.
+
+    Attributes
+    ----------
+    formula : Model
+        The clauses alone.
+    weights : dict
+        For a variable, the weights of its values 0 and 1. Other variables weigh 1.
+    """
 
     formula: Model
     weights: dict[int, tuple[Fraction, Fraction]]
 
     @property
     def is_positive(self) -> bool:
+        """Whether every weight is above 0."""
         return all(min(pair) > 0 for pair in self.weights.values())
 
     def scored(self) -> Model:
-        """The formula, where a literal scores ln of its weight's size, and 0 forbids it."""
+        """Give the formula with its weights as scores.
+
+        Returns
+        -------
+        Model
+            A literal scores ln of its weight's absolute value, and a weight of 0 forbids it.
+        """
         model = _copy(self.formula)
         for variable, pair in self.weights.items():
             if (scores := [_log(abs(weight)) for weight in pair]) != [0, 0]:
@@ -49,7 +64,25 @@ class WeightedFormula:
         return model
 
     def marginals(self, **options: Unpack[Options]) -> dict[Any, dict[Any, float]]:
-        """Each value's share of the weighted count."""
+        """Give each value's share of the weighted count.
+
+        Parameters
+        ----------
+        **options
+            ``evidence``, ``memory``, ``time_limit`` and the other keywords of `twdp.count`.
+
+        Returns
+        -------
+        dict
+            ``{variable: {value: probability}}``.
+
+        Raises
+        ------
+        InputError
+            If a weight is negative, or there is no solution.
+        LimitError
+            If the work does not fit the memory or the time.
+        """
         if negative := [each for each, pair in self.weights.items() if min(pair) < 0]:
             raise InputError(
                 f"Variable {negative[0]} has a negative weight, so there are no probabilities."
@@ -57,7 +90,23 @@ class WeightedFormula:
         return summing.marginals(self.scored(), **options)
 
     def count(self, **options: Unpack[Options]) -> Decimal:
-        """The sum of all solutions' weights, to the digits that can be trusted."""
+        """Add up the weights of all solutions.
+
+        Parameters
+        ----------
+        **options
+            ``evidence``, ``memory``, ``time_limit`` and the other keywords of `twdp.count`.
+
+        Returns
+        -------
+        decimal.Decimal
+            Of any size, rounded to 12 digits, or to fewer where rounding errors call for it.
+
+        Raises
+        ------
+        LimitError
+            If the work does not fit the memory or the time.
+        """
         # Weights near 1 make small logarithms, which keep more digits.
         wide, factor, scaled = _context(2 * _MOST_DIGITS), Decimal(1), {}
         for variable, (zero, one) in self.weights.items():

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from decompositions.jit import kernel, subroutine
-from twdp.lowering.presolve.network import CLOSED, CONTRADICTION, VISITS_LEFT, Network
 from twdp.lowering.presolve.propagation import assume, close, propagate, reopen
+from twdp.lowering.presolve.propagator import CLOSED, CONTRADICTION, VISITS_LEFT, Propagator
 from twdp.lowering.presolve.renaming import rename
 from twdp.lowering.presolve.workspace import Workspace
 
@@ -22,70 +22,70 @@ class _Findings(NamedTuple):
 
 
 def probe(model: Workspace) -> None:
-    network = Network.of(model)
-    values = len(network.is_open)
+    state = Propagator.of(model)
+    values = len(state.is_open)
     found = _Findings(np.full(values, -1), np.arange(values), np.full(len(model.sizes), -1))
-    network.sweep(lambda at: _probe_values(network, found, at), values, model.effort)
-    rename(model, network.is_open, found.twin)
+    state.sweep(lambda at: _probe_values(state, found, at), values, model.effort)
+    rename(model, state.is_open, found.twin)
 
 
 @kernel
-def _probe_values(network: Network, found: _Findings, value: int) -> int:
-    while value < len(network.is_open) and network.counters[VISITS_LEFT] > 0:
-        variable = network.owner[value]
-        is_free = network.open_count[variable] > 1 and found.leader[variable] < 0
-        if is_free and network.is_open[value]:
-            before = network.counters[CLOSED]
-            assume(network, value)
-            is_possible = propagate(network)
-            end = network.counters[CLOSED]
+def _probe_values(state: Propagator, found: _Findings, value: int) -> int:
+    while value < len(state.is_open) and state.counters[VISITS_LEFT] > 0:
+        variable = state.owner[value]
+        is_free = state.open_count[variable] > 1 and found.leader[variable] < 0
+        if is_free and state.is_open[value]:
+            before = state.counters[CLOSED]
+            assume(state, value)
+            is_possible = propagate(state)
+            end = state.counters[CLOSED]
             if is_possible:
-                _note_forced(network, found, value, before)
-            reopen(network, before)
+                _note_forced(state, found, value, before)
+            reopen(state, before)
             if not is_possible:
-                close(network, value)
-                if not propagate(network):
+                close(state, value)
+                if not propagate(state):
                     return CONTRADICTION
-            elif _is_last_open(network, value):
+            elif _is_last_open(state, value):
                 # A twin is forced by every value, so it is among those that this one touched.
-                for touched in network.closed[before:end]:
-                    _merge_if_twins(network, found, variable, network.owner[touched])
+                for touched in state.closed[before:end]:
+                    _merge_if_twins(state, found, variable, state.owner[touched])
         value += 1
     return value
 
 
 @subroutine
-def _note_forced(network: Network, found: _Findings, assumed: int, before: int) -> None:
-    for closed in network.closed[before : network.counters[CLOSED]]:
-        variable = network.owner[closed]
-        if network.open_count[variable] == 1:
-            network.counters[VISITS_LEFT] -= network.first[variable + 1] - network.first[variable]
-            for value in range(network.first[variable], network.first[variable + 1]):
-                if network.is_open[value]:
+def _note_forced(state: Propagator, found: _Findings, assumed: int, before: int) -> None:
+    for closed in state.closed[before : state.counters[CLOSED]]:
+        variable = state.owner[closed]
+        if state.open_count[variable] == 1:
+            state.counters[VISITS_LEFT] -= state.first[variable + 1] - state.first[variable]
+            for value in range(state.first[variable], state.first[variable + 1]):
+                if state.is_open[value]:
                     found.forced_by[value] = assumed
 
 
 @subroutine
-def _is_last_open(network: Network, value: int) -> bool:
-    end, later = network.first[network.owner[value] + 1], value + 1
-    while later < end and not network.is_open[later]:
+def _is_last_open(state: Propagator, value: int) -> bool:
+    end, later = state.first[state.owner[value] + 1], value + 1
+    while later < end and not state.is_open[later]:
         later += 1
     return later == end
 
 
 @subroutine
-def _merge_if_twins(network: Network, found: _Findings, leader: int, other: int) -> None:
+def _merge_if_twins(state: Propagator, found: _Findings, leader: int, other: int) -> None:
     if other == leader or found.leader[other] >= 0:
         return
-    if network.open_count[other] != network.open_count[leader]:
+    if state.open_count[other] != state.open_count[leader]:
         return
-    values = range(network.first[other], network.first[other + 1])
+    values = range(state.first[other], state.first[other + 1])
     for value in values:
         cause = found.forced_by[value]
-        is_forced = cause >= 0 and network.owner[cause] == leader and network.is_open[cause]
-        if network.is_open[value] and not is_forced:
+        is_forced = cause >= 0 and state.owner[cause] == leader and state.is_open[cause]
+        if state.is_open[value] and not is_forced:
             return
     found.leader[leader] = found.leader[other] = leader
     for value in values:
-        if network.is_open[value]:
+        if state.is_open[value]:
             found.twin[value] = found.forced_by[value]

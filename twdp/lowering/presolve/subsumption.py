@@ -9,22 +9,22 @@ import numpy as np
 from decompositions.jit import kernel, subroutine
 from twdp.base.ragged import Ragged
 from twdp.lowering.presolve.entries import Entries
-from twdp.lowering.presolve.network import CLOSED, VISITS_LEFT, Network, end_to_end
 from twdp.lowering.presolve.propagation import assume, propagate, reopen
+from twdp.lowering.presolve.propagator import CLOSED, VISITS_LEFT, Propagator, end_to_end
 from twdp.lowering.presolve.workspace import Workspace, distinct_entries
 
 _MOST_FORBIDDEN = 1024
 
 
 def drop_subsumed_tables(model: Workspace) -> None:
-    network = Network.of(model)
+    state = Propagator.of(model)
     tables, table_of = distinct_entries(model.factors)
     forbidden = end_to_end([_to_refute(entries) for entries in tables])
     # Of two tables that imply each other, the wider should go.
-    widest_first = np.argsort(-network.scopes.lengths, kind="stable")
+    widest_first = np.argsort(-state.scopes.lengths, kind="stable")
     tried = widest_first[forbidden.lengths[table_of[widest_first]] > 0]
-    network.sweep(lambda at: _switch_off(network, forbidden, tried, at), len(tried), model.effort)
-    model.drop(tried[~network.is_active[tried]].tolist())
+    state.sweep(lambda at: _switch_off(state, forbidden, tried, at), len(tried), model.effort)
+    model.drop(tried[~state.is_active[tried]].tolist())
 
 
 def _to_refute(entries: Entries) -> np.ndarray:
@@ -35,25 +35,25 @@ def _to_refute(entries: Entries) -> np.ndarray:
 
 
 @kernel
-def _switch_off(network: Network, forbidden: Ragged, tried: np.ndarray, at: int) -> int:
-    while at < len(tried) and network.counters[VISITS_LEFT] > 0:
+def _switch_off(state: Propagator, forbidden: Ragged, tried: np.ndarray, at: int) -> int:
+    while at < len(tried) and state.counters[VISITS_LEFT] > 0:
         factor = tried[at]
-        network.is_active[factor] = False
-        network.is_active[factor] = not _is_implied(network, forbidden, factor)
+        state.is_active[factor] = False
+        state.is_active[factor] = not _is_implied(state, forbidden, factor)
         at += 1
     return at
 
 
 @subroutine
-def _is_implied(network: Network, forbidden: Ragged, factor: int) -> bool:
-    table = network.table_of[factor]
-    scope = network.scopes.items[network.scopes.start[factor] : network.scopes.start[factor + 1]]
+def _is_implied(state: Propagator, forbidden: Ragged, factor: int) -> bool:
+    table = state.table_of[factor]
+    scope = state.scopes.items[state.scopes.start[factor] : state.scopes.start[factor + 1]]
     for combination in range(forbidden.start[table], forbidden.start[table + 1], len(scope)):
-        before = network.counters[CLOSED]
+        before = state.counters[CLOSED]
         for place in range(len(scope)):
-            assume(network, network.first[scope[place]] + forbidden.items[combination + place])
-        is_possible = propagate(network)
-        reopen(network, before)
+            assume(state, state.first[scope[place]] + forbidden.items[combination + place])
+        is_possible = propagate(state)
+        reopen(state, before)
         if is_possible:
             return False
     return True

@@ -12,14 +12,14 @@ from twdp.lowering.presolve.effort import SECONDS_PER_FACTOR, SECONDS_PER_VISIT,
 from twdp.lowering.presolve.entries import Entries
 from twdp.lowering.presolve.workspace import NoSolution, Workspace, distinct_entries
 
-# Places in `Network.counters`.
+# Places in `Propagator.counters`.
 CLOSED, FOLLOWED, VISITS_LEFT = 0, 1, 2
 # What a kernel returns in place of its position, once a variable has no value left.
 CONTRADICTION = -1
 _VISITS_AT_ONCE = 20_000_000
 
 
-class Network(NamedTuple):
+class Propagator(NamedTuple):
     """The values of all variables are numbered end to end. Each is open until it is ruled out."""
 
     first: np.ndarray  # for each variable its first value; then the number of values
@@ -36,7 +36,7 @@ class Network(NamedTuple):
     counters: np.ndarray  # how many are closed, how many of those followed up, and the work left
 
     @classmethod
-    def of(cls, model: Workspace) -> "Network":
+    def of(cls, model: Workspace) -> "Propagator":
         model.effort.charge(SECONDS_PER_FACTOR * len(model.factors) / 2)
         sizes = np.array(model.sizes, np.int64)
         first = running_total(sizes)
