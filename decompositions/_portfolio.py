@@ -1,4 +1,12 @@
-"""Which heuristic runs when: cheap ones on the whole graph, then ever longer rounds on its core."""
+"""Which heuristic runs when. The search ends when its effort is spent, or nothing is left to gain.
+
+1. Min-degree gives the first order. It is optimal on graphs of treewidth 2 or less.
+2. A sweep moves one front across the graph. It suits grids, where greedy rules do badly.
+3. Contracting vertices of least degree raises the lower bound.
+4. Safe reductions remove simplicial and almost simplicial vertices, and leave a core.
+5. Rounds of doubling length work on the core: seeded restarts of min-fill, min-degree and the
+   sweep, then simulated annealing that rotates vertices in the best elimination tree.
+"""
 
 from collections.abc import Iterator
 
