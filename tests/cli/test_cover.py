@@ -4,6 +4,7 @@ import math
 import sys
 from decimal import Decimal
 from pathlib import Path
+from unittest.mock import ANY
 
 import pytest
 
@@ -24,20 +25,21 @@ def _small_instance(folder):
 def test_tables_json_and_an_independent_method_agree(ask):
     best = ask("cover feeder/instance.json --budget 30")
     assert (best["value"], best["status"], best["method"]) == (1999.4, "optimal", "dp")
-    assert best == ask("cover", NETWORK, "--sets feeder/sets.csv --budget 30")
+    assert best | {"read": ANY} == ask("cover", NETWORK, "--sets feeder/sets.csv --budget 30")
     assert ask("cover feeder/instance.json --budget 30 --method milp")["value"] == 1999.4
 
 
 def test_the_table_for_people_shows_names_as_typed(cli):
     rows = [" ".join(line.split()) for line in cli(SMALL, "--budget 0.3").out.splitlines()]
-    assert rows[:5] == [
+    assert rows[:6] == [
         "Read 3 nodes, 0 edges, total weight 15, 3 sets",
+        "sets small.csv: set, node, cost, weight",
         "Status optimal",
         "Covered 9 of 15 (60.0%)",
         "Cost 0.3 of 0.3",
         "Sets (2) [red]a[/], 007",
     ]
-    assert rows[5].startswith("Route ")
+    assert rows[6].startswith("Route ")
     assert rows[-3:] == ["Set Cost Contribution", "[red]a[/] 0.1 5", "007 0.2 4"]
 
 
@@ -54,7 +56,7 @@ def test_required_and_excluded_sets(ask):
 
 def test_target(ask, cli):
     assert ask(SMALL, "--target 10")["cost"] == 0.4
-    assert cli(SMALL, "--target 16").out.splitlines()[1].split() == ["Status", "infeasible"]
+    assert cli(SMALL, "--target 16").out.splitlines()[2].split() == ["Status", "infeasible"]
     assert (ask(SMALL, "--target all")["cost"], ask(SMALL, "--target 60%")["cost"]) == (0.6, 0.3)
     reason = ask(SMALL, "--target 12 --exclude both")["reason"]
     assert reason == "no choice covers 12: at most 9 can be covered, as 'z' is out of reach"
@@ -143,7 +145,7 @@ def test_saved_instance_and_solution(ask, cli):
     files = f"{NETWORK} --sites feeder/sites.csv"
     assert cli("cover", files, "--save-instance saved.json").status == 0
     best = ask("cover saved.json --budget 9 -o best.json")
-    assert best == ask("cover", files, "--budget 9")
+    assert best | {"read": ANY} == ask("cover", files, "--budget 9")
     assert list(formats.load("best.json").selected) == best["selected"]
     assert formats.load("saved.json").radii["n2"] == 450
 

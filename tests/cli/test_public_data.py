@@ -90,6 +90,18 @@ def test_san_francisco_as_it_is(data, ask):
     assert all(tract.startswith("060") for tract in covered)
 
 
+@pytest.mark.parametrize(
+    ("name", "tips", "length"),
+    [("H1N1_human_2020_IRD", 20, 0.12919), ("genbank_H1N1pdm_USA", 100, 1.09596)],
+)
+def test_phylogenetic_diversity(data, ask, name, tips, length):
+    tree = data / f"originals/{name}.rooted.tre"
+    best = ask(
+        "cover", tree, f"--direction downstream --radius inf --column weight=length --budget {tips}"
+    )
+    assert (best["value"], best["status"], best["notes"]) == (length, "optimal", [])
+
+
 def test_td_validate_suite(data, cli):
     suite = data / "pace/td-validate"
     for row in rows(suite / "answers.tsv"):

@@ -32,7 +32,6 @@ def test_a_braided_river_drains_wholly_to_its_outlet(data):
 @pytest.mark.parametrize(
     ("name", "radius", "direction", "budget", "value"),
     [
-        ("Net3.inp", 3000, None, 4, 1753.72),
         ("ky4.inp", 3000, None, 10, 407.01),
         ("swmm_Example1.inp", 800, "upstream", 2, 56),
         ("west_oakland.graphml", 300, "downstream", 2, 35),
@@ -43,6 +42,28 @@ def test_networks(data, name, radius, direction, budget, value):
     instance = read_instance(data / "originals" / name, radius=radius, direction=direction)
     best = coverage.solve(instance, budget)
     assert (best.value, best.status) == (value, "optimal")
+
+
+def test_a_water_network_whose_large_users_have_patterns(data):
+    with pytest.warns(InputWarning, match="and 1 more draw 70% of the water"):
+        instance = read_instance(data / "originals/Net3.inp", radius=3000)
+    assert coverage.solve(instance, 4).value == 1753.72
+
+
+def test_no_identifier_is_offered_as_a_weight(data):
+    with pytest.warns(
+        InputWarning, match="To use 'AreaSqKM', .* likewise 'TotDASqKM'; to"
+    ) as notes:
+        read_instance(data / "originals/new_hope.gpkg", radius=8, direction="upstream")
+    assert len(notes) == 1
+
+
+def test_a_river_that_weighs_its_length(data):
+    options = {"radius": 8, "direction": "upstream", "columns": {"weight": "LENGTHKM"}}
+    assert (
+        coverage.solve(read_instance(data / "originals/new_hope.gpkg", **options), 5).value
+        == 243.749
+    )
 
 
 def test_a_distance_table_from_r(data):

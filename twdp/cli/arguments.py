@@ -21,11 +21,16 @@ def number(option: str, text: str | None, decimal: str | None = None) -> Any:
         raise InputError(f"{option}: {error}.") from None
 
 
-def column_roles(pairs: Iterable[str] | None) -> dict[str, str]:
-    roles: dict[str, str] = {}
+def column_roles(pairs: Iterable[str] | None) -> dict[str, Any]:
+    from twdp.formats.tables.columns import MARKS
+
+    roles: dict[str, Any] = {}
     for pair in pairs or ():
         role, _, heading = pair.partition("=")
-        if not heading or roles.setdefault(role.strip().lower(), heading) != heading:
+        role = role.strip().lower().replace("-", "_")
+        if heading and role in MARKS:
+            roles.setdefault(role, []).append(heading)
+        elif not heading or roles.setdefault(role, heading) != heading:
             raise InputError(f"--column takes ROLE=NAME, once for each role; this is {pair!r}.")
     return roles
 

@@ -101,7 +101,7 @@ def cover(
         str | None,
         Argument(
             metavar="[NETWORK]",
-            help="A saved instance; GraphML or node-link JSON; .inp; Newick; or a layer of lines.",
+            help="A saved instance; GraphML or JSON; .inp; Newick or NEXUS; or a layer of lines.",
         ),
     ] = None,
     source: InstanceSource,
@@ -132,7 +132,7 @@ def cover(
     target = arguments.target(goal.target, source.decimal)
     outputs.check([path, *source.paths])
 
-    instance = source.read(path, encoding)
+    instance = source.read(path, encoding, needs_lengths=conditions.apart is not None)
     keywords = conditions.keywords(instance, source.decimal)
     if outputs.output and outputs.output.lower().endswith(".geojson"):
         from twdp.formats.networks.geojson import check_mappable
@@ -144,7 +144,7 @@ def cover(
     def report(answer: Answer) -> None:
         # The answer is printed first, so that a file that cannot be written does not lose it.
         if as_json:
-            print_for_programs(answer)
+            print_for_programs(instance, answer)
         else:
             print_for_people(instance, answer, answer.existing.cost if answer.existing else budget)
         outputs.write(instance, answer)

@@ -3,6 +3,7 @@
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from twdp.cli.reading_report import readings_for_people, readings_for_programs
 from twdp.cli.report import amount, listing, print_fields, print_json, print_rows
 from twdp.cli.streams import emit
 
@@ -18,14 +19,14 @@ class Answer(NamedTuple):
     existing: "Solution | None" = None
 
 
-def print_for_programs(answer: Answer) -> None:
+def print_for_programs(instance: "Instance", answer: Answer) -> None:
     keys = _keys(answer.solution)
     if answer.curve:
         keys["curve"] = answer.curve.points
         keys |= {"curve_status": answer.curve.status, "curve_bounds": answer.curve.bounds}
     if answer.existing:
         keys["existing"] = _keys(answer.existing)
-    print_json(keys)
+    print_json({**keys, "read": readings_for_programs(instance)})
 
 
 def _keys(solution: "Solution") -> dict[str, Any]:
@@ -35,7 +36,8 @@ def _keys(solution: "Solution") -> dict[str, Any]:
 def print_for_people(instance: "Instance", answer: Answer, budget: Any) -> None:
     """`budget` is None where the question was for the least cost."""
     solution, existing = answer.solution, answer.existing
-    rows: dict[str, str | None] = {"Read": _what_was_read(instance), "Status": solution.status}
+    rows: dict[str, str | None] = {"Read": _what_was_read(instance)}
+    rows |= {**readings_for_people(instance), "Status": solution.status}
     if solution.value is not None:
         if solution.status != "optimal" and solution.bound is not None:
             side = "no cover costs less than" if budget is None else "the optimum is at most"

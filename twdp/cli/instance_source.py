@@ -44,11 +44,12 @@ class InstanceSource:
         bool, Option("--add-repeats", help="Add up the weights of a node that is listed twice.")
     ] = False
     layer: Annotated[
-        str | None, Option(metavar="NAME", help="The layer of a map file, or a workbook's sheet.")
+        list[str] | None,
+        Option(metavar="[TABLE=]NAME", help="A sheet, map layer or tree to read, as nodes=Loads."),
     ] = None
     column: Annotated[
         list[str] | None,
-        Option(metavar="ROLE=NAME", help="Your heading for a column, as weight=kW."),
+        Option(metavar="ROLE=NAME", help="Your heading for a column, as weight=kW; or none."),
     ] = None
     decimal: Annotated[
         str | None, Option(metavar="point|comma", help="The decimal mark, where a file is unclear.")
@@ -58,27 +59,26 @@ class InstanceSource:
     def paths(self) -> list[str | None]:
         return [self.edges, self.nodes, self.sets, self.sites]
 
-    def read(self, path: str | None, encoding: options.Encoding) -> "Instance":
-        from twdp.formats import read_instance
+    def read(
+        self, path: str | None, encoding: options.Encoding, *, needs_lengths: bool = False
+    ) -> "Instance":
+        """`needs_lengths` says that the question uses distances even if the radius is infinite."""
+        from twdp.formats.assembling import assemble
+        from twdp.formats.sources import Sources
+        from twdp.formats.tables.columns import Conventions
 
+        radius = arguments.distance("--radius", self.radius, self.decimal)
+        conventions = Conventions(
+            columns=arguments.column_roles(self.column),
+            encoding=encoding,
+            decimal=self.decimal,
+            layer=self.layer,
+            outlet=self.outlet,
+            missing_weight=arguments.number("--missing-weight", self.missing_weight, self.decimal),
+            add_repeats=self.add_repeats,
+            direction=self.direction,
+        )
+        given = dict(zip(("edges", "nodes", "sets", "sites"), self.paths, strict=True))
         with Progress("Reading") as progress:
-            return read_instance(
-                path,
-                edges=self.edges,
-                nodes=self.nodes,
-                sets=self.sets,
-                sites=self.sites,
-                radius=arguments.distance("--radius", self.radius, self.decimal),
-                direction=self.direction,
-                decay=self.decay,
-                outlet=self.outlet,
-                missing_weight=arguments.number(
-                    "--missing-weight", self.missing_weight, self.decimal
-                ),
-                add_repeats=self.add_repeats,
-                layer=self.layer,
-                columns=arguments.column_roles(self.column),
-                encoding=encoding,
-                decimal=self.decimal,
-                progress=progress,
-            )
+            sources = Sources({"network": path, **given}, conventions, progress)
+            return assemble(sources, radius, self.decay, needs_lengths)

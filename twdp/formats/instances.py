@@ -1,48 +1,25 @@
-"""A coverage instance from a network, and either its sets or a radius."""
+"""`read_instance`, the one call that reads a coverage instance from any of the formats."""
 
-import math
-import os
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from contextlib import suppress
-from typing import Any
 
-from decompositions.errors import InputError, LimitError
-from twdp.base.assumptions import warn
-from twdp.base.names import some_of
-from twdp.base.numbers import Number, exact
-from twdp.base.output import FilePath
+from twdp.base.numbers import Number
 from twdp.coverage import Instance
 from twdp.coverage.instances.decay import Decay
-from twdp.formats.networks.building import Draft, NetworkTables
-from twdp.formats.networks.edge_tables import (
-    EDGE_LAYOUTS,
-    edge_tables,
-    warn_if_direction_is_overlooked,
-)
-from twdp.formats.networks.node_link import node_link_tables
-from twdp.formats.networks.opening import LAYER_SUFFIXES, open_layer, open_network
-from twdp.formats.saved.loading import instance_from_json
-from twdp.formats.sets.matrix import is_wide, of_matrix
-from twdp.formats.sets.members import of_rows, warn_if_sides_are_unclear
-from twdp.formats.sets.sites import around_sites
-from twdp.formats.tables.columns import NODES, SETS, SITES, Conventions, Layout, missing_column
-from twdp.formats.tables.opening import open_sheet
-from twdp.formats.tables.sheet import Progress, Sheet
-from twdp.formats.tables.table import Table
-from twdp.formats.text.reading import suffix_of
-
-_SHARE_OF_PARSING = 0.6  # the rest of the time goes into matching names
+from twdp.formats.assembling import assemble
+from twdp.formats.sources import Source, Sources
+from twdp.formats.tables.columns import Conventions
+from twdp.formats.tables.sheet import Progress
 
 
 def read_instance(
-    path: FilePath | None = None,
+    path: "Source | None" = None,
     *,
-    edges: FilePath | None = None,
-    nodes: FilePath | None = None,
-    sets: FilePath | None = None,
-    sites: FilePath | None = None,
+    edges: "Source | None" = None,
+    nodes: "Source | None" = None,
+    sets: "Source | None" = None,
+    sites: "Source | None" = None,
     radius: Number | None = None,
-    columns: Mapping[str, str] | None = None,
+    columns: Mapping[str, str | Sequence[str] | None] | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
     direction: str | None = None,
@@ -50,171 +27,94 @@ def read_instance(
     missing_weight: Number | None = None,
     add_repeats: bool = False,
     decay: Decay | None = None,
-    layer: str | None = None,
+    layer: str | Sequence[str] | Mapping[str, str] | None = None,
     progress: Progress | None = None,
 ) -> Instance:
     """Read a saved instance, or put one together from a network and `sets`, `sites` or `radius`.
 
-    The network is `path`, or the tables `edges` and `nodes`; `sets` can do without one. `columns`
-    maps roles to your headings, as in {"weight": "kW"}. `encoding` and `decimal` ("point" or
-    "comma") settle what a file leaves open, `outlet` names targets that stand for no node,
-    `add_repeats` adds up the weights of a node that is listed twice, and `layer` picks a map layer
-    or a workbook's sheet. `progress` is called with the share that is done. The rest are as in
-    `Instance.from_radius`.
+    A table is a DataFrame, a GeoDataFrame, or the path of a CSV, ``.xlsx`` or ``.dbf`` file or of
+    a map layer. The names in a table become text, also those in a DataFrame.
+
+    Parameters
+    ----------
+    path : path, optional
+        A saved instance, or a network: GraphML, node-link JSON, an EPANET or SWMM ``.inp`` file,
+        a Newick or NEXUS tree, or a layer of lines.
+    edges : table, optional
+        In place of `path`: the columns ``source,target[,length]``, or a river's reaches.
+    nodes : table, optional
+        The columns ``node,weight[,x,y]``. Beside `path`, these replace the file's weights.
+    sets : table, optional
+        The columns ``set,node[,cost][,distance]``, or a row for each node and a column for each
+        site. They need no network.
+    sites : table, optional
+        The columns ``node[,cost][,radius][,group][,required][,excluded]``: where a site may
+        stand. By default every node is a site of cost 1. Beside `sets`, it describes the sets of
+        those names.
+    radius : number, optional
+        A site covers the nodes within this distance, which may be ``math.inf``.
+    columns : mapping, optional
+        Your heading for each role, as in ``{"weight": "kW"}``, or ``"none"`` for no column. Three
+        more keys take a heading or a list of them: ``"unused"`` leaves a column out, ``"as_is"``
+        says that it is right as read, and ``"alike"`` merges its names that differ only in case,
+        padding or a suffix.
+    encoding : str, optional
+        Of files that are not Unicode, such as ``"cp1251"``.
+    decimal : {"point", "comma"}, optional
+        The decimal mark, where a file leaves it open.
+    direction : {"upstream", "downstream", "both"}, optional
+        A site covers the nodes that reach it along the edges, those that it reaches, or both.
+    outlet : name or list of names, optional
+        Targets that stand for no node, such as 0.
+    missing_weight : number, optional
+        The weight of a node that has none, or has a code for "no data" such as -9999.
+    add_repeats : bool, default False
+        Add up the weights of a node that is listed more than once.
+    decay : "linear" or callable, optional
+        The share of its weight that a node earns at a distance from its site.
+    layer : str, list of str or mapping, optional
+        The sheet, map layer or NEXUS tree to read; or one for each table, as in
+        ``{"edges": "Pipes", "nodes": "Loads"}``.
+    progress : callable, optional
+        Called now and then with the share that is done, from 0 to 1.
+
+    Returns
+    -------
+    twdp.coverage.Instance
+        Its `read` has an item for each table or file, the network first, with these attributes:
+        `source` and `sheet`; `used`, the heading for each role; `unused`, the columns, sheets and
+        sections that were left; `left_out` and `merged`, the number of rows for each reason; and
+        for a wide table its `sites`.
+
+    Raises
+    ------
+    twdp.InputError
+        If the input is wrong or ambiguous. It names the file, the place and the cause.
+    twdp.LimitError
+        If a file is past a limit of size, or the memory runs out.
+
+    Warns
+    -----
+    twdp.InputWarning
+        Where the answer could hang on a guess. It names the keyword that settles it.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from twdp import formats
+    >>> pipes = pd.DataFrame(
+    ...     {"from": ["a", "b"], "to": ["b", "c"], "len": [40, 70], "Material": ["PVC", "iron"]}
+    ... )
+    >>> instance = formats.read_instance(edges=pipes, radius=50)
+    >>> instance.sets["b"]
+    ('a', 'b')
+    >>> instance.read[0].used
+    {'source': 'from', 'target': 'to', 'length': 'len'}
+    >>> instance.read[0].unused
+    ['Material']
     """
-    if path is not None and (edges or nodes):
-        raise InputError(f"{path} already holds a network; leave out --edges and --nodes.")
-    if sets and sites:
-        raise InputError("Give --sets or --sites, not both: sites make sets of their own.")
-    if sets and direction is not None:
-        raise InputError("--direction does not go with --sets, which say what each one covers.")
-    if add_repeats and not (nodes or path):
-        raise InputError("--add-repeats goes with a table of --nodes.")
-    if radius is not None and radius != math.inf and exact(radius, "The radius") < 0:
-        raise InputError(f"The radius is {radius}, but cannot be negative.")
-    if missing_weight is not None:
-        exact(missing_weight, "The missing weight")
     conventions = Conventions(
-        columns or {},
-        encoding,
-        decimal,
-        layer,
-        _texts(outlet),
-        missing_weight,
-        add_repeats,
-        direction,
+        columns, encoding, decimal, layer, outlet, missing_weight, add_repeats, direction
     )
-    paths = {"network": path, "nodes": nodes, "edges": edges, "sets": sets, "sites": sites}
-    files = _Files({kind: file for kind, file in paths.items() if file}, conventions, progress)
-    try:
-        instance = _read(files, conventions, radius, decay)
-    except MemoryError:
-        raise LimitError(
-            "The memory ran out while reading. Leave out the rows and columns that are not needed, "
-            "or give a smaller --radius."
-        ) from None
-    conventions.check_all_found()
-    if progress:
-        progress(1.0)
-    return instance
-
-
-class _Files:
-    """The files by what they hold. Each takes a share of the progress by its size."""
-
-    def __init__(
-        self,
-        paths: dict[str, FilePath],
-        conventions: Conventions,
-        progress: Progress | None,
-    ) -> None:
-        self.paths, self._conventions, self._progress = paths, conventions, progress
-        self._sizes = dict.fromkeys(paths, 1)
-        for kind, path in paths.items():
-            with suppress(OSError, ValueError):  # reading it will say what is wrong
-                self._sizes[kind] += os.path.getsize(path)
-        self._done = dict.fromkeys(paths, 0.0)
-
-    def report(self, kind: str, share: float) -> None:
-        self._done[kind] = share * self._sizes[kind]
-        if self._progress:
-            self._progress(min(sum(self._done.values()) / sum(self._sizes.values()), 0.99))
-
-    def parsing(self, kind: str) -> Progress:
-        return lambda share: self.report(kind, share * _SHARE_OF_PARSING)
-
-    def sheet(self, kind: str, layouts: Sequence[Layout]) -> Sheet:
-        return open_sheet(self.paths[kind], kind, layouts, self._conventions, self.parsing(kind))
-
-    def table(self, kind: str, layout: Layout) -> Table | None:
-        if kind not in self.paths:
-            return None
-        return self.sheet(kind, [layout]).table(layout, self._conventions)
-
-
-def _read(files: _Files, conventions: Conventions, radius: Any, decay: Decay | None) -> Instance:
-    paths = files.paths
-    has_sets = "sets" in paths or "sites" in paths or radius is not None
-    if "network" in paths:
-        tables = open_network(paths["network"], conventions, files.parsing("network"))
-        if isinstance(tables, dict):
-            source = str(paths["network"])
-            if not has_sets:
-                return instance_from_json(tables, source, conventions, decay)
-            if not paths.keys() & {"sets", "sites"}:
-                _warn_if_sites_are_lost(tables, source)
-            tables = node_link_tables(tables, source, conventions)
-    else:
-        tables = _network_tables(files, conventions)
-    draft = Draft(tables, conventions)
-    for kind in paths.keys() - {"sets", "sites"}:
-        files.report(kind, 1)
-    if "sets" in paths:
-        return _with_sets(files, draft, conventions, radius, decay)
-    if not tables.edges:
-        raise InputError("Give an instance file, or --edges, or --sets.")
-    if not has_sets:
-        raise InputError(f"{tables.edges.source} holds only a network. Add --sets or --radius.")
-    draft.warn_of_missing_lengths(tables.edges)
-    if conventions.direction is None and not tables.is_directed:
-        warn_if_direction_is_overlooked(tables.edges)
-    sites = files.table("sites", SITES)
-    if tables.nodes and not sites:
-        _warn_of_site_columns(tables.nodes, conventions)
-    return around_sites(draft, sites, radius, direction=conventions.direction, decay=decay)
-
-
-def _warn_if_sites_are_lost(saved: dict[str, Any], source: str) -> None:
-    """With a new radius, a saved instance is only a network."""
-    sites, nodes = saved.get("sites"), saved.get("nodes")
-    has_own_sites = isinstance(sites, list) and (
-        (isinstance(nodes, list) and len(sites) < len(nodes))
-        or any(isinstance(site, dict) and site.get("cost", 1) != 1 for site in sites)
-    )
-    if has_own_sites or not saved.get("edges") or saved.keys() & {"decay", "required", "groups"}:
-        warn(
-            f"{source}: with --radius only its network is used, and every node is a site of cost "
-            "1. Leave out --radius to keep what was saved, or give --sites."
-        )
-
-
-def _warn_of_site_columns(nodes: Table, conventions: Conventions) -> None:
-    headings = list(nodes.unused)
-    found = conventions.candidates(headings, Layout((), SITES.optional))
-    if named := [headings[places[0]] for places in found.values()]:
-        warn(
-            f"{nodes.source}: {some_of(named)} is left out, as it describes sites and not nodes. "
-            "To use it, give a table with that column as --sites; the same table will do."
-        )
-
-
-def _network_tables(files: _Files, conventions: Conventions) -> NetworkTables:
-    nodes = files.table("nodes", NODES)
-    if nodes and "weight" not in nodes.cells and nodes.unused:
-        raise missing_column("weight", list(nodes.unused), nodes.source)
-    if "edges" not in files.paths:
-        return NetworkTables(nodes, None)
-    if suffix_of(files.paths["edges"]) in LAYER_SUFFIXES:
-        return open_layer(files.paths["edges"], nodes, conventions, files.parsing("edges"))
-    return edge_tables(files.sheet("edges", EDGE_LAYOUTS), nodes, conventions)
-
-
-def _with_sets(
-    files: _Files, draft: Draft, conventions: Conventions, radius: Any, decay: Decay | None
-) -> Instance:
-    layout = SETS if draft.tables.nodes or draft.weights else SETS.with_roles("weight")
-    sheet = files.sheet("sets", [layout])
-    if is_wide(sheet, conventions):
-        return of_matrix(draft, sheet, conventions, radius, decay)
-    table = sheet.table(layout, conventions)
-    del sheet  # it holds the file's text
-    warn_if_sides_are_unclear(table, conventions)
-    return of_rows(draft, table, radius, decay)
-
-
-def _texts(names: Hashable | Iterable[Hashable] | None) -> tuple[str, ...]:
-    if names is None:
-        return ()
-    return tuple(
-        map(str, names if isinstance(names, Iterable) and not isinstance(names, str) else [names])
-    )
+    given = {"network": path, "edges": edges, "nodes": nodes, "sets": sets, "sites": sites}
+    return assemble(Sources(given, conventions, progress), radius, decay)

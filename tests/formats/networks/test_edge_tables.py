@@ -20,7 +20,7 @@ def edges_of(instance):
 @pytest.mark.parametrize("none", ["0", "-1", "NA", "-9999"])
 def test_rivers_that_drain_to_a_stand_in(tables, none):
     edges = RIVERS.format("from,to").replace(",0", f",{none}")
-    with pytest.warns(InputWarning, match=f"line 3: .*--outlet {none}"):
+    with pytest.warns(InputWarning, match=f'line 3: .*outlet="{none}"'):
         assert len(tables(edges=edges, **UPSTREAM).sets[none]) == 5
     assert tables(edges=edges, outlet=none, **UPSTREAM).sets == APART
     listed = f"node / 11 / 12 / 21 / 22 / {none}"
@@ -34,7 +34,7 @@ def test_outlets_that_would_do_nothing_or_harm(tables):
         tables(edges=edges, outlet=[0, 9], radius=1)
     with pytest.raises(InputError, match="line 3: '12' is a node"):
         tables(edges=edges, outlet="12", radius=1)
-    with pytest.raises(InputError, match="--outlet goes with"):
+    with pytest.raises(InputError, match="outlet= goes with"):
         tables(sets="set,node / a,x", outlet="0")
 
 
@@ -177,9 +177,9 @@ def test_a_table_of_only_the_loaded_buses(tables):
         "nodes": "bus,load / b,0.1 / c,5 / b,0.2",
         "radius": 1,
     }
-    with pytest.raises(InputError, match=r"line 4: .*--add-repeats"):
+    with pytest.raises(InputError, match=r"line 4: .*add_repeats=True"):
         tables(**options)
-    with pytest.raises(InputError, match=r"line 2: node 'a' .*--missing-weight 0"):
+    with pytest.raises(InputError, match=r"line 2: node 'a' .*missing_weight=0"):
         tables(**options, add_repeats=True)
     instance = tables(**options, add_repeats=True, missing_weight=0)
     assert instance.weights == {"a": 0, "b": 0.3, "c": 5}
@@ -222,7 +222,20 @@ def test_streets_that_are_not_one_way_count_both_ways(tables):
 
 def test_columns_of_sites_among_the_nodes(tables):
     nodes, edges = "node,weight,cost,group / a,1,9,north / b,2,1,north|coast", "u,v / a,b"
-    with pytest.warns(InputWarning, match="'cost' and 'group'.*--sites"):
+    with pytest.warns(InputWarning, match="'cost' and 'group'. To use it"):
         tables(edges=edges, nodes=nodes, radius=0)
     with pytest.warns(InputWarning, match="is one group"):
         assert tables(edges=edges, nodes=nodes, sites=nodes, radius=0).costs == {"a": 9, "b": 1}
+
+
+def test_both_pairs_of_ends_that_osmnx_writes(tables):
+    with pytest.raises(InputError, match="osmnx, 'from' and 'to' follow the traffic"):
+        tables(edges="u,v,from,to / 1,2,2,1", radius=1)
+
+
+def test_marks_need_a_column(tables):
+    with pytest.raises(InputError, match="no file has that column"):
+        tables(edges="u,v / a,b", radius=1, columns={"unused": "w"})
+    assert tables(edges="u,v,len / a,b,9", radius=1, columns={"unused": "len"}).sets["a"] == (
+        *"ab",
+    )

@@ -4,10 +4,11 @@ import pytest
 
 from twdp import InputError, InputWarning, LimitError
 from twdp.formats import read_instance
-from twdp.formats.networks import inp
+from twdp.formats.networks import inp_sections
 
 pytestmark = pytest.mark.filterwarnings("error::twdp.InputWarning")
 
+UPSTREAM = {"radius": math.inf, "direction": "upstream"}
 EPANET = """[TITLE]
 a 1 2
 [junctions]
@@ -100,6 +101,61 @@ def test_errors(write, text, message):
 
 
 def test_lines_are_limited(write, monkeypatch):
-    monkeypatch.setattr(inp, "MAX_ROWS", 5)
+    monkeypatch.setattr(inp_sections, "MAX_ROWS", 5)
     with pytest.raises(LimitError, match="5 lines"):
         read_instance(write("a.inp", EPANET), radius=1)
+
+
+def test_demands_as_epanet_reads_them(write):
+    text = EPANET.replace("[DEMANDS]", "[DEMANDS]\n t 9").replace(" A  10", " A 10\nB\u00a02 5 7")
+    instance = read_instance(write("a.inp", text), radius=1)
+    assert (instance.weights["t"], instance.weights["B 2"]) == (0, 7)
+    assert instance.read[0].left_out == {"demands at a tank or a reservoir": 1}
+
+
+def test_the_mean_demand_follows_the_default_pattern_and_the_multiplier(write):
+    more = "[PATTERNS]\nday 1 2\nday 6\n1 9\n[OPTIONS]\nPattern day\nDemand Multiplier 2\n[END]"
+    path = write("a.inp", EPANET.replace("[END]", more))
+    assert read_instance(path, radius=1).weights["a"] == 5  # all follow one pattern, so no note
+    assert read_instance(path, radius=1, columns={"weight": "mean_demand"}).weights["a"] == 30
+
+
+@pytest.mark.parametrize("place", ["nan nan", "-nan(ind) 0", "-1.#IND 1.#QNAN"])
+def test_what_epanet_itself_leaves_in_a_file(write, place):
+    text = EPANET.replace("gone 0 0", f"A {place}").replace("[END]", "[END]\0\0\0")
+    assert read_instance(write("a.inp", text), radius=1).graph.nodes["A"] == {"weight": 0}
+
+
+def test_a_section_goes_by_its_start_and_a_subcatchment_may_drain_onto_itself(write):
+    text = SWMM.replace("[JUNCTIONS]", "[JUNC]").replace("rain j1", "rain S2") + "[TAGS]\nNode a b"
+    instance = read_instance(write("a.inp", text), **UPSTREAM)
+    assert instance.weights == {"J1": 0, "pond": 0, "out": 4}
+    [reading] = instance.read
+    assert (reading.left_out, reading.unused) == (
+        {"subcatchments that drain to no node": 2},
+        ["[TAGS]"],
+    )
+
+
+def test_an_inlet_takes_a_street_to_the_sewer(write):
+    street = (
+        "[JUNCTIONS]\nkerb 9\nsag 8\n[CONDUITS]\nroad kerb sag 9\n[INLET_USAGE]\nROAD grate j1 1"
+    )
+    assert "kerb" in read_instance(write("a.inp", SWMM + street), **UPSTREAM).sets["out"]
+    with pytest.raises(InputError, match="line 21: conduit 'lane' is not in the model"):
+        read_instance(write("a.inp", SWMM + street.replace("ROAD", "lane")), **UPSTREAM)
+
+
+@pytest.mark.parametrize(
+    "more",
+    [
+        "[XSECTIONS]\nc FORCE_MAIN 1",
+        "[PUMPS]\np out j1 *",
+        "[OPTIONS]\nLINK_OFFSETS ELEVATION",
+    ],
+)
+def test_a_conduit_may_climb_under_pressure_or_only_seem_to(write, more):
+    text = SWMM.replace("pond 0", "pond 2").replace("400 0.01", "400 0.01 3 2.5")
+    assert "J1" in read_instance(write("a.inp", text + more), **UPSTREAM).sets["pond"]
+    with pytest.warns(InputWarning, match="some climb: 'c'"):
+        read_instance(write("a.inp", text), **UPSTREAM)

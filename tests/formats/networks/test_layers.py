@@ -1,9 +1,12 @@
 """Layers of lines in, and GeoJSON out."""
 
+import gzip
 import json
 import math
+import shutil
 import struct
 import sys
+from pathlib import Path
 
 import numpy as np
 import pyogrio.raw
@@ -96,7 +99,7 @@ def test_what_is_assumed(write, lines, crs, message):
 
 def test_one_of_several_layers(write):
     layer("a.gpkg", LINES, name="old"), layer("a.gpkg", LINES[:1], name="new")
-    with pytest.raises(InputError, match=r"layers 'old', 'new'\. Choose one with --layer"):
+    with pytest.raises(InputError, match=r"layers 'old', 'new'\. Choose one, as with layer="):
         lengths("a.gpkg")
     assert lengths("a.gpkg", layer="new") == [11]
 
@@ -144,6 +147,74 @@ def test_features_are_limited_and_the_extra_is_named(write, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyogrio", None)
     with pytest.raises(InputError, match=r"pip install \"\.\[gis\]\""):
         lengths("a.gpkg")
+
+
+@pytest.mark.parametrize(
+    ("crs", "line", "metres"),
+    [
+        ("EPSG:4805", [(27.5, 60), (27.51, 60)], 558),  # from the meridian of Ferro
+        ("EPSG:4807", [(0, 49.5), (0, 50.5)], 100_018),  # in grads
+    ],
+)
+def test_other_angles(write, crs, line, metres):
+    assert lengths(layer("a.gpkg", [line], crs)) == pytest.approx([metres], rel=1e-3)
+
+
+@pytest.mark.parametrize("crs", ["EPSG:3857", "ESRI:102100", "EPSG:3395"])
+def test_mercator_under_any_name(write, crs):
+    path = layer("a.gpkg", [[(1_113_195, 8_399_738), (1_114_308, 8_399_738)]], crs)
+    with pytest.warns(InputWarning, match="Web Mercator"):
+        assert lengths(path) == [1113]
+    assert lengths(path, columns={"length": "planar"}) == [1113]
+    assert lengths(path, columns={"length": "geodesic"}) == pytest.approx([558], rel=0.01)
+
+
+def test_a_float32_is_the_decimal_that_it_prints_as(write):
+    assert lengths(layer("a.gpkg", LINES, length=np.float32([0.1, 0.2]))) == [0.1, 0.2]
+
+
+def test_a_length_that_is_the_weight_too(write):
+    lines = [[(0, 0), (0.009, 0)], [(0.009, 0), (0.018, 0)]]
+    path = layer("a.gpkg", lines, "EPSG:4326", COMID=[1, 2], toCOMID=[2, 0], LENGTHKM=[1, 2])
+    river = read_instance(path, radius=5, direction="upstream", columns={"weight": "LENGTHKM"})
+    assert (river.sets["2"], river.weights) == (("1", "2"), {"1": 1, "2": 2})
+
+
+@pytest.mark.parametrize(
+    ("source", "destination"),
+    [(["survey", "", ""], ["", "Oslo", ""]), (["bing"] * 3, ["Oslo", "Moss", "Oslo"])],
+)
+def test_tags_that_name_no_nodes(write, source, destination):
+    path = layer("a.gpkg", [*LINES, [(3, 12), (9, 20)]], source=source, destination=destination)
+    instance = read_instance(path, radius=math.inf)
+    assert instance.nodes == ("0 0", "3 10", "3 12", "9 20")
+    assert instance.read[0].unused == ["source", "destination"]
+
+
+def test_a_missing_node_is_no_tag(write):
+    with pytest.raises(InputError, match="feature 1: the source is missing"):
+        lengths(layer("a.gpkg", [*LINES, [(3, 12), (9, 20)]], u=["", "b", "c"], v=["b", "c", "d"]))
+
+
+@pytest.mark.parametrize("suffix", ["gpkg", "shp"])
+def test_files_that_gdal_would_not_find(write, suffix):
+    Path("plain").mkdir()
+    layer(f"plain/a.{suffix}", LINES, length=[4, 5])
+    shutil.copytree("plain", "new!")
+    for part in list(Path("plain").iterdir()):
+        shutil.copy(part, f"a;1{part.suffix}")
+        write(f"{part.name}.gz", gzip.compress(part.read_bytes(), 0))
+    for path in f"new!/a.{suffix}", f"a;1.{suffix}", f"a.{suffix}.gz":
+        assert lengths(path) == [4, 5]
+
+
+def test_a_dbase_table(write):
+    layer("pipes.shp", LINES, source=["a", "b"], target=["b", "c"], length=[4, 5])
+    layer("loads.shp", [*LINES, LINES[0]], node=["a", "b", "c"], weight=[1, 2, 3.5])
+    for path in [*Path().glob("*.sh?"), *Path().glob("*.prj")]:
+        path.unlink()
+    instance = read_instance(edges="pipes.dbf", nodes="loads.dbf", radius=4)
+    assert (instance.sets["a"], instance.total_weight) == (("a", "b"), 6.5)
 
 
 def mapped(instance):

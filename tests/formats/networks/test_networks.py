@@ -5,7 +5,7 @@ import pytest
 
 from twdp import InputError, InputWarning, LimitError
 from twdp.coverage import Instance
-from twdp.formats import read_instance
+from twdp.formats import read_instance, save
 
 
 def network(kind=nx.Graph):
@@ -140,3 +140,20 @@ def test_graph_edges_out_of_service_or_without_a_length(write):
     for path in "a.graphml", "a.json":
         with pytest.warns(InputWarning, match=r"no length, so each counts 1: \('a', 'b'\)\."):
             assert read_instance(path, radius=9).sets["a"] == ("a", "b")
+
+
+@pytest.mark.filterwarnings("error::twdp.InputWarning")
+def test_a_table_gives_the_weights_of_any_network_file(write):
+    graph = nx.Graph([("a", "b"), ("b", "c")])
+    nx.set_node_attributes(graph, 9, "weight")
+    nx.write_graphml(graph, "a.graphml")
+    save(Instance.from_radius(graph, 1), "saved.json")
+    write("a.inp", "[JUNCTIONS]\na 0\nb 0\nc 0\n[TANKS]\nt\n[PIPES]\n1 a b 1\n2 b c 1\n")
+    write("a.nwk", "((a:1,b:1):1,c:1);")
+    nodes = write("n.csv", "node,load\nc,4\na,1\nb,2\n")
+    for path in "a.graphml", "a.inp", "a.nwk", "saved.json":
+        instance = read_instance(path, nodes=nodes, radius=None if "saved" in path else 1)
+        assert (instance.weights["c"], instance.total_weight) == (4, 7)
+        assert [each.source for each in instance.read] == [path, nodes]
+    with pytest.raises(InputError, match=r"n\.csv, line 2: node 'd' is not in the network"):
+        read_instance("a.nwk", nodes=write("n.csv", "node,load\nd,4\n"), radius=1)

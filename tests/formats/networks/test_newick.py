@@ -1,10 +1,15 @@
+import math
+
 import pytest
 
 from twdp import InputError, InputWarning, LimitError
 from twdp.formats import read_instance
-from twdp.formats.networks import newick
+from twdp.formats.networks import newick_text
 
 pytestmark = pytest.mark.filterwarnings("error::twdp.InputWarning")
+
+HOPS = {"length": "none"}
+DIVERSITY = {"radius": math.inf, "direction": "downstream", "columns": {"weight": "length"}}
 
 
 @pytest.mark.parametrize(
@@ -23,7 +28,7 @@ def test_tips_weigh_1_and_are_the_sites(write, text):
 
 
 def test_branches_without_lengths(write):
-    assert read_instance(write("a", "(,(a,b));"), radius=2).sets["a"] == (
+    assert read_instance(write("a", "(,(a,b));"), radius=2, columns=HOPS).sets["a"] == (
         "node 0",
         "node 2",
         "a",
@@ -35,7 +40,7 @@ def test_branches_without_lengths(write):
 
 def test_any_depth(write):
     text = "(" * 5000 + "a" + ")" * 5000 + ";"
-    assert len(read_instance(write("a", text), radius=1).nodes) == 5001
+    assert len(read_instance(write("a", text), radius=1, columns=HOPS).nodes) == 5001
 
 
 @pytest.mark.parametrize(
@@ -53,7 +58,9 @@ def test_any_depth(write):
         ("(a:x,b:1);", "the length 'x'"),
         ("('a,b);", "a quote is never closed"),
         ("(a[,b);", "a comment is never closed"),
-        ("#NEXUS\nbegin trees;", "NEXUS"),
+        ("#NEXUS\nbegin trees;", "NEXUS file without a TREE"),
+        ("#NEXUS\nbegin trees; translate 1 a, 2;", "needs pairs"),
+        ("#NEXUS\nbegin trees;\ntree t = (a,b", "line 3, column 14: the tree does not end"),
     ],
 )
 def test_errors(write, text, message):
@@ -62,6 +69,44 @@ def test_errors(write, text, message):
 
 
 def test_nodes_are_limited(write, monkeypatch):
-    monkeypatch.setattr(newick, "MAX_ROWS", 2)
+    monkeypatch.setattr(newick_text, "MAX_ROWS", 2)
     with pytest.raises(LimitError, match="2 nodes"):
         read_instance(write("a", "(a,b,c);"), radius=1)
+
+
+def test_an_apostrophe_inside_a_name(write):
+    assert read_instance(write("a", "(witches'-broom:1,b':2);"), radius=1).names == (
+        "witches'-broom",
+        "b'",
+    )
+
+
+def test_a_node_may_weigh_its_branch(write):
+    tree = read_instance(write("a", "((a:1,b:2)n:0.5,c:3)r:9;"), **DIVERSITY)
+    assert tree.weights == {"r": 0, "n": 0.5, "a": 1, "b": 2, "c": 3}
+    assert tree.sets == {"a": ("r", "n", "a"), "b": ("r", "n", "b"), "c": ("r", "c")}
+    with pytest.raises(InputError, match="no branch lengths to weigh"):
+        read_instance(write("a", "(a,b);"), **DIVERSITY)
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "BEGIN TREES; TREE one = [&R] ((a:1,'b; c':2):3,d:4); END;",
+        "[tree no = (x,y);] begin trees; translate 1 a, 2 'b; c',\n3 d;\n"
+        "tree * one [&lnP=-3.5,x=';']= [&U]((1[&rate=1]:1,2:2)1:3,3:4);\nend;",
+        "begin taxa; taxlabels a[&!color=#ff0000] 'b; c' d; end; begin data; matrix a it's; end;"
+        "begin trees; utree one=((1:1,2:2):3,3:4); end; begin figtree; set a=1; end;",
+    ],
+)
+def test_nexus(write, body):
+    expected = read_instance(write("a.nwk", "((a:1,'b; c':2):3,d:4);"), **DIVERSITY)
+    assert read_instance(write("a.nex", f"#nexus\n{body}"), **DIVERSITY) == expected
+
+
+def test_one_of_several_nexus_trees(write):
+    write("a", "#NEXUS begin trees; tree old = (a:1,b:1); tree new = (c:1,d:1); end;")
+    with pytest.raises(InputError, match="the trees 'old' and 'new'"):
+        read_instance("a", radius=1)
+    tree = read_instance("a", radius=1, layer="new")
+    assert (tree.names, tree.read[0].unused) == (("c", "d"), ["tree 'old'"])

@@ -125,8 +125,8 @@ def test_which_way_a_wide_table_lies(tables):
     with pytest.warns(InputWarning, match="the rows are taken as nodes"):
         assert tables(sets=sets, radius=2).sets == {"1": ("a",), "2": ("b",), "3": ("b",)}
     with pytest.warns(InputWarning, match="as the sites '1' and '2'"):
-        tables(sets="a,1,2 / b,3,4 / c,5,6", radius=2)
-    with pytest.warns(InputWarning, match="look like coordinates"):
+        tables(sets="a,1,2 / b,3,4 / c,5,6", radius=3)
+    with pytest.warns(InputWarning, match="'lon' and 'lat' are taken as sites"):
         tables(sets="node,lon,lat,a / x,1,2,3", radius=2)
     with pytest.warns(InputWarning, match="as the sites 'home', 'shop' and 'km'"):
         tables(sets=",home,shop,km / 1,7,1,5 / 2,7,2,3 / 3,8,1,4", radius=2)
@@ -139,7 +139,7 @@ def test_which_way_a_wide_table_lies(tables):
         ("node,a,a / x,1,2", 1, "the header: 'a' is listed twice"),
         ("node,a,b / x,1,2 / y,3,far", 1, "line 3, under 'b': the distance 'far'"),
         ("node,a,b / ,m,m / x,1,2 / Total,1,2", 1, "line 4: 'Total' looks like the sum"),
-        ("node,a,b / x,1,2", None, "Give --radius"),
+        ("node,a,b / x,1,2", None, "needs radius="),
         ("0,4.5,3 / 2,1,7", 1, "no set column"),
         ("p,q,km / 1,2,1 / 1,3,1", 1, "no set column"),
         ("node,store_no,distance / 1,2,1 / 2,3,1", 1, "no set column"),
@@ -157,7 +157,7 @@ def test_what_is_no_wide_table(tables, sets, radius, message):
         ({"sets": "site,t1,t2 / A,1,9 / B,9,2 / Weight,5,100"}, "'Weight' is taken as a set"),
         ({"sets": "site,t1,t2,radius / A,5,5,6 / B,1,9,2"}, "'radius' is taken as a node"),
         ({"sets": "site,node,dist,covers / A,1,1,True / A,2,1,False"}, "'covers' is left out"),
-        ({"edges": "from,to,length,out_of_service / a,b,1,0 / b,c,1,1"}, "under in_service"),
+        ({"edges": "from,to,length,broken / a,b,1,0 / b,c,1,1"}, "'broken' is left out"),
         ({"edges": PATH, "sites": "site,is_required / 1,1 / 2,0"}, "'is_required' is left out"),
         ({"edges": PATH, "sites": "site,status / 1,existing / 2,new"}, "'status' is left out"),
         ({"edges": PATH, "sites": "site,in_service / 1,True / 2,False"}, "'in_service' is left"),
@@ -197,3 +197,69 @@ def test_a_new_radius_says_what_it_drops_of_a_saved_instance(tables):
     for path in "priced.json", "table.json":
         with pytest.warns(InputWarning, match="only its network is used"):
             read_instance(path, radius=2)
+
+
+@pytest.mark.parametrize(
+    ("columns", "required", "names"),
+    [
+        ("locked_in,locked_out / 1,TRUE,FALSE / 2,FALSE,TRUE / 3,FALSE,FALSE", "1", "13"),
+        ("Locked In,required,excluded / 1,1,0,0 / 2,0,1,0 / 3,0,0,1", "12", "12"),
+        ("available / 1,yes / 2,no / 3,yes", "", "13"),
+        ("available / 1,x / 2, / 3,x", "", "13"),
+        ("available / 1, / 2,0 / 3,", "", "13"),
+        ("cost,available / 1,1,12 / 2,1,0 / 3,1,40", "", "123"),  # no flags
+    ],
+)
+def test_sites_that_are_locked_in_or_out(tables, columns, required, names):
+    instance = tables(edges=PATH, sites=f"site,{columns}", radius=1)
+    assert (instance.required, instance.names) == ((*required,), (*names,))
+    assert instance.read[1].left_out == ({"excluded": 1} if len(names) < 3 else {})
+
+
+def test_an_excluded_set_leaves_its_nodes(tables):
+    sets = "set,node,distance,excluded,group / a,1,5,1,g / a,2,5,,g / b,2,1,0,h"
+    instance = tables(sets=sets, radius=math.inf)
+    assert (instance.sets, instance.total_weight) == ({"b": ("2",)}, 2)
+    assert instance.groups == {"g": (), "h": ("b",)}
+    with pytest.raises(InputError, match="line 2: 'a' is both required and excluded"):
+        tables(sets="set,node,required,excluded / a,1,1,0 / a,2,0,1")
+
+
+@pytest.mark.parametrize(
+    "sets",
+    ["shop,node,distance / A,x,1 / A,y,7 / B,y,2 / C,x,1", "node,A,B,C / x,1,,1 / y,7,2,"],
+)
+def test_sites_describe_listed_sets(tables, sets):
+    sites = (
+        "shop,cost,radius,group,required,excluded / B,4,,north,1,0 / A,3,7,north,0,0 / C,1,,,0,1"
+    )
+    instance = tables(sets=sets, sites=sites, radius=2, columns={"set": "shop"})
+    assert (instance.sets, instance.costs) == ({"A": ("x", "y"), "B": ("y",)}, {"A": 3, "B": 4})
+    assert (instance.required, instance.groups) == (("B",), {"north": ("A", "B")})
+
+
+def test_sites_beside_sets_must_name_them(tables):
+    sets = "set,node,cost / A,x,1 / B,y,2"
+    assert tables(sets=sets, sites="node,cost / B,5").costs == {"A": 1, "B": 5}
+    with pytest.raises(InputError, match="line 2: set 'D' is not in sets"):
+        tables(sets=sets, sites="site,cost / D,5")
+
+
+@pytest.mark.parametrize(
+    ("sets", "unused"),
+    [
+        ("S1,S2,node / 1,9,p / 9,1,q", []),
+        ("S1,tract,S2 / 1,p,9 / 9,q,1", []),
+        (",tract,S1,S2 / 0,p,1,9 / 1,q,9,1", []),
+        ("node,S1,,S2 / p,1,,9 / q,9,,1", []),
+        ("node,S1,S2,Remarks / p,1,9,by the river / q,9,1,", ["Remarks"]),
+        ("tract,county,S1,S2,notes / p,Kent,1,9, / q,Kent,9,1,", ["county", "notes"]),
+        ("id,name,S1,S2 / p,Mill Lane,1,9 / q,The Green,9,1", ["name"]),
+        ("node,name,S1,S2 / p,Mill Lane,1,9 / q,The Green,9,1", ["name"]),
+        (",,, / ,Minutes,, / ,,S1,S2 / ,p,1,9 / ,q,9,1", []),
+    ],
+)
+def test_wide_tables_as_people_lay_them_out(tables, sets, unused):
+    instance = tables(sets=sets, radius=5)
+    assert instance.sets == {"S1": ("p",), "S2": ("q",)}
+    assert (instance.read[0].sites, instance.read[0].unused) == (["S1", "S2"], unused)

@@ -28,7 +28,7 @@ def test_western_code_page_is_read_with_a_note(write, caplog):
 
 def test_other_code_pages_must_be_named(write):
     write("a", "node\nМосква\n".encode("cp1251"))  # noqa: RUF001
-    with pytest.raises(InputError, match=r"a, line 2: .* --encoding"):
+    with pytest.raises(InputError, match=r"a, line 2: .* encoding="):
         read_text("a")
     assert read_text("a", "cp1251").split()[1] == "Москва"
     with pytest.raises(InputError, match="not a known text encoding"):

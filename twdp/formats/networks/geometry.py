@@ -19,7 +19,7 @@ NAMES_A_SYSTEM = re.compile(
     re.IGNORECASE,
 )
 
-_LINE, _SEVERAL_LINES = 2, 5  # in well-known binary
+_POINT, _LINE, _SEVERAL_LINES = 1, 2, 5  # in well-known binary
 _WGS_84 = ("EPSG:4326", "OGC:CRS84", "URN:OGC:DEF:CRS:OGC:1.3:CRS84")
 _EQUATOR_METRES, _FLATTENING, _MEAN_RADIUS_METRES = 6_378_137.0, 1 / 298.257223563, 6_371_008.8
 
@@ -36,6 +36,12 @@ def parts_of(shape: bytes) -> list[np.ndarray] | None:
             parts.append(np.frombuffer(shape, f"{order}f8", 2 * points, at + 9).reshape(-1, 2))
         at += 9 + 16 * points
     return parts
+
+
+def point_of(shape: bytes | None) -> tuple[float, float] | None:
+    if shape is None or _head(shape, 0)[1] != _POINT:
+        return None
+    return struct.unpack_from(f"{_head(shape, 0)[0]}2d", shape, 5)
 
 
 def _head(shape: bytes, at: int) -> tuple[str, int, int]:
@@ -69,13 +75,24 @@ def is_wgs_84(crs: str) -> bool:
     return crs.upper().removeprefix("+INIT=") in _WGS_84
 
 
-def is_geographic(crs: str) -> bool:
-    """A code such as EPSG:4269 does not say, but then a point converts to nearly itself."""
-    if is_wgs_84(crs) or crs.startswith("GEOG"):
-        return True
-    probe = np.array([[20.0, 50.0]])
-    converted = in_degrees(probe, crs)
-    return converted is not None and bool(np.allclose(converted, probe, atol=6))
+def degrees_per_unit(crs: str) -> float | None:
+    """1 for degrees from any meridian, 0.9 for grads, and None for a flat map.
+
+    A code such as EPSG:4269 does not say which, but the conversion of two points does.
+    """
+    if is_wgs_84(crs):
+        return 1
+    converted = in_degrees(np.array([[20.0, 50.0], [21.0, 51.0]]), crs)
+    if converted is None:
+        return 1 if crs.startswith("GEOG") else None
+    step = np.abs(converted[1] - converted[0])
+    return next((size for size in (1, 0.9) if np.allclose(step, size, atol=0.01)), None)
+
+
+def is_mercator(crs: str) -> bool:
+    """Under any of its codes and definitions, Web Mercator puts this point at 10 E, 60 N."""
+    converted = in_degrees(np.array([[1_113_195.0, 8_399_738.0]]), crs)
+    return converted is not None and bool(np.allclose(converted, (10, 60), atol=0.2))
 
 
 def in_degrees(points: np.ndarray, crs: str) -> np.ndarray | None:

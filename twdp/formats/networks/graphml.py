@@ -10,12 +10,16 @@ import numpy as np
 
 from decompositions.errors import InputError, LimitError
 from twdp.base.assumptions import warn
+from twdp.formats.account import Reading
 from twdp.formats.limits import MAX_COLUMNS, MAX_NESTING
 from twdp.formats.networks.building import NetworkTables
+from twdp.formats.networks.traffic import BOTH, FORWARD
 from twdp.formats.tables.cells import of_texts, tidy
-from twdp.formats.tables.columns import EDGES, NODES, Conventions, Layout
+from twdp.formats.tables.columns import Conventions, column_option
+from twdp.formats.tables.records import Records
+from twdp.formats.tables.roles import EDGES, NODES, Layout
+from twdp.formats.tables.samples import sample_of
 from twdp.formats.tables.sheet import Progress
-from twdp.formats.tables.table import Table
 from twdp.formats.text.reading import quoted
 
 _UNSUPPORTED = {"hyperedge": "hyperedges", "locator": "graphs in other files"}
@@ -33,9 +37,9 @@ def parse_graphml(
     text: str, source: str, conventions: Conventions, progress: Progress
 ) -> NetworkTables:
     found = _Reader(source).read(text, progress)
-    [graph] = found["graph"]
+    [graph], reading = found["graph"], Reading(source)
 
-    def table(tag: str, layout: Layout, fixed: dict[str, str]) -> Table:
+    def table(tag: str, layout: Layout, fixed: dict[str, str]) -> Records:
         elements = found[tag]
         columns = _attributes(found["key"], tag, elements, source)
         headings = list(columns)
@@ -49,14 +53,15 @@ def parse_graphml(
         used = {role: headings[at] for role, at in places.items()}
         for role, heading in used.items():
             cells[role] = of_texts(columns[heading].get(row) for row in range(len(elements)))
-        return Table(
+        return Records(
             source,
             cells,
             lambda row: f"line {elements[row].line}",
-            {name: column.first for name, column in columns.items() if name not in used.values()},
+            reading,
             decimal=conventions.mark,
             is_sparse=True,
-            headings=used,
+            headings={**fixed, **used},
+            samples={name: column.sample(len(elements)) for name, column in columns.items()},
         )
 
     by_default = graph.attributes.get("edgedefault") == "directed"
@@ -67,7 +72,7 @@ def parse_graphml(
         table("node", NODES, {"node": "id"}),
         table("edge", EDGES, {"source": "source", "target": "target"}),
         is_directed or by_default,
-        are_two_way=~np.array(are_directed, bool) if is_directed or by_default else None,
+        ways=np.where(are_directed, FORWARD, BOTH) if is_directed or by_default else None,
         crs=crs.first if crs else None,
     )
 
@@ -78,6 +83,9 @@ class _Attribute(NamedTuple):
 
     def get(self, row: int) -> str:
         return self.by_row.get(row, self.default)
+
+    def sample(self, height: int) -> list[str]:
+        return sample_of(self.by_row.values()) + [self.default] * (len(self.by_row) < height)
 
     @property
     def first(self) -> str:
@@ -105,14 +113,19 @@ def _label(
     columns: dict[str, _Attribute], nodes: list[_Element], source: str, conventions: Conventions
 ) -> str | None:
     """The attribute that names the nodes. igraph makes up the ids, and keeps the names apart."""
-    if chosen := conventions.label(list(columns)):
+    if chosen := conventions.chosen("node", list(columns)):
         return chosen
     ids = [node.attributes.get("id") for node in nodes]
+    if conventions.declines("node"):
+        return None
     if "name" not in columns or ids != [f"n{row}" for row in range(len(nodes))]:
         return None
     if len(set(columns["name"].by_row.values())) == len(nodes):
         return "name"
-    warn(f"{source}: the nodes go by their ids n0, n1, ..., as some lack a name of their own.")
+    warn(
+        f"{source}: the nodes go by their ids n0, n1, ..., as some lack a name of their own. "
+        f"Name each, or give {column_option('node', 'none')}."
+    )
     return None
 
 

@@ -1,29 +1,41 @@
-"""A layer of a GeoPackage, a shapefile or a GeoJSON file, read by GDAL."""
+"""A layer of a GeoPackage, a shapefile or a GeoJSON file, or a dBASE table, read by GDAL."""
 
 import json
-import math
 import os
+import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from decompositions.errors import InputError, LimitError
+from twdp.base.advice import option
 from twdp.base.assumptions import warn
 from twdp.base.output import FilePath
+from twdp.formats.account import Reading
 from twdp.formats.limits import MAX_COLUMNS, MAX_FEATURES
 from twdp.formats.networks.geometry import NAMES_A_SYSTEM, gdal
-from twdp.formats.tables.cells import Cells, joined, of_texts
-from twdp.formats.tables.columns import Conventions
+from twdp.formats.tables.cells import Cells, by_row, joined, of_texts
+from twdp.formats.tables.columns import Conventions, squeezed
 from twdp.formats.tables.json_values import parse_json
-from twdp.formats.tables.sheet import SAMPLE_ROWS, Body, Groups, Progress, Sheet
-from twdp.formats.text.numbers import number_text
+from twdp.formats.tables.samples import SAMPLE_ROWS
+from twdp.formats.tables.sheet import Body, Groups, Progress, Sheet
+from twdp.formats.text.numbers import cell_text
 from twdp.formats.text.reading import as_text, read_bytes, suffix_of
 
 _FEATURES_AT_ONCE = 30_000
 # GDAL goes by a file's content, and some of its formats only point to other files or to servers.
-_STARTS = {".gpkg": b"SQLite format 3\0", ".shp": b"\0\0\x27\x0a"}
+_STARTS: dict[str, Any] = {
+    ".gpkg": b"SQLite format 3\0",
+    ".shp": b"\0\0\x27\x0a",
+    ".dbf": (b"\x03", b"\x83", b"\x30"),
+}
+_PARTS = {".shp": (".shp", ".shx", ".dbf", ".prj", ".cpg"), ".dbf": (".dbf", ".cpg")}
+_TAKEN_FOR_AN_ADDRESS = re.compile(r"[!;?#]|\.(gz|bz2|xz)$", re.IGNORECASE)
 
 
 class _Batch(NamedTuple):
@@ -38,15 +50,27 @@ class Layer(NamedTuple):
     crs: str | None
 
 
-def read_layer_file(path: FilePath, conventions: Conventions, progress: Progress) -> Layer:
-    source, dataset = str(path), _dataset(path, conventions)
+def read_layer_file(
+    path: FilePath, kind: str, conventions: Conventions, progress: Progress
+) -> Layer:
+    """`kind` is what the layer should hold, such as "edges"."""
+    source, reading = str(path), Reading(str(path))
     options: dict[str, Any] = (
-        {"encoding": conventions.encoding} if suffix_of(path) == ".shp" else {}
+        {"encoding": conventions.encoding} if suffix_of(path) in _PARTS else {}
     )
     batches = []
-    with gdal(source) as pyogrio, warnings.catch_warnings(record=True) as complaints:
+    with (
+        _dataset(path, conventions) as dataset,
+        gdal(source) as pyogrio,
+        warnings.catch_warnings(record=True) as complaints,
+    ):
         warnings.simplefilter("always")
-        options["layer"] = _choose(pyogrio.list_layers(dataset).tolist(), source, conventions)
+        layers = dict(pyogrio.list_layers(dataset).tolist())
+        name = _choose(layers, source, kind, conventions)
+        options["layer"] = list(layers).index(name)  # GeoJSON gets a new name at each opening
+        if len(layers) > 1:
+            reading.sheet = name
+            reading.unused = [f"layer {each!r}" for each in layers if each != name]
         about = pyogrio.read_info(dataset, force_feature_count=True, **options)
         count, headings = about["features"], list(about["fields"])
         if count > MAX_FEATURES or len(headings) > MAX_COLUMNS:
@@ -68,30 +92,53 @@ def read_layer_file(path: FilePath, conventions: Conventions, progress: Progress
         raise InputError(f"{source}: the layer has no features.")
 
     def column(at: int) -> Cells:
-        return joined([of_texts(map(_text, batch.fields[at].tolist())) for batch in batches])
+        return joined([of_texts(_texts(batch.fields[at])) for batch in batches])
 
-    def fetch(groups: Groups) -> Body:
-        return Body([column(at) for [at] in groups], len(ids), lambda row: f"feature {ids[row]}")
+    def fetch(groups: Groups, glimpsed: Sequence[int]) -> Body:
+        columns = [by_row(list(map(column, group))) for group in groups]
+        return Body([*columns, *map(column, glimpsed)], len(ids), lambda row: f"feature {ids[row]}")
 
-    tops = [list(map(_text, field[:SAMPLE_ROWS].tolist())) for field in batches[0].fields]
+    tops = [_texts(field[:SAMPLE_ROWS]) for field in batches[0].fields]
     sample = [list(row) for row in zip(*tops, strict=True)]
-    sheet = Sheet(source, source, headings, sample, fetch, ".", may_have_units=False)
+    sheet = Sheet(source, source, headings, sample, fetch, reading, ".", may_have_units=False)
     if batches[0].shapes is None:
         return Layer(sheet, [None] * len(ids), None)
     return Layer(sheet, [shape for batch in batches for shape in batch.shapes], about["crs"])
 
 
-def _dataset(path: FilePath, conventions: Conventions) -> str | bytes:
+@contextmanager
+def _dataset(path: FilePath, conventions: Conventions) -> Iterator[str | bytes]:
+    """What GDAL can open: the path, the content, or an unpacked copy under a plain name."""
     data, suffix = read_bytes(path), suffix_of(path)
     if suffix not in _STARTS:
-        return _geojson(as_text(data, path, conventions.encoding), str(path))
+        yield _geojson(as_text(data, path, conventions.encoding), str(path))
+        return
     if not data.startswith(_STARTS[suffix]):
         raise InputError(f"{path} does not begin as a {suffix} file does.")
-    if suffix == ".shp" and not any(
-        os.path.exists(os.path.splitext(path)[0] + end) for end in (".dbf", ".DBF")
-    ):
+    parts = _parts(os.path.abspath(path), suffix)
+    if suffix == ".shp" and ".dbf" not in parts:
         warn(f"{path} has no .dbf file beside it, so its lines have no attributes.")
-    return os.path.abspath(path)
+    if not _TAKEN_FOR_AN_ADDRESS.search(parts[suffix]):
+        yield parts[suffix]
+        return
+    with TemporaryDirectory() as folder:
+        stem = re.sub(r"[!;?#]", "_", os.path.basename(parts[suffix]).partition(".")[0]) or "layer"
+        for ending, part in parts.items():
+            Path(folder, stem + ending).write_bytes(read_bytes(part))
+        yield os.path.join(folder, stem + suffix)
+
+
+def _parts(path: str, suffix: str) -> dict[str, str]:
+    """The files that make up a layer, by their endings."""
+    at = path.lower().rindex(suffix)
+    stem, packing = path[:at], path[at + len(suffix) :]
+    return {
+        ending: stem + spelling + packed
+        for ending in _PARTS.get(suffix, ())
+        for spelling in (ending.upper(), ending)
+        for packed in ("", packing)
+        if os.path.exists(stem + spelling + packed)
+    } | {suffix: path}
 
 
 def _geojson(text: str, source: str) -> bytes:
@@ -121,20 +168,27 @@ def _only(value: Any, *keys: str) -> dict[str, Any]:
     return {key: value[key] for key in keys if key in value} if isinstance(value, dict) else {}
 
 
-def _choose(layers: list[list[Any]], source: str, conventions: Conventions) -> int:
-    names = [name for name, _ in layers]
-    of_lines = [name for name, shape in layers if "LineString" in (shape or "")]
-    if conventions.layer in names:
-        conventions.found.add("layer")
-        return names.index(conventions.layer)
-    for choices in of_lines, names:
+def _choose(shapes: dict[str, str | None], source: str, kind: str, conventions: Conventions) -> str:
+    """Edges are lines, and the other tables are not."""
+    names, is_edges = list(shapes), kind == "edges"
+    fit = [name for name in names if ("LineString" in (shapes[name] or "")) == is_edges]
+    named = [name for name in conventions.layers(kind) if name in shapes]
+    if len(named) > 1 or (
+        fit and not is_edges and conventions.layers(kind) == conventions.layers("any")
+    ):
+        named = [name for name in named if name in fit]
+    namesakes = [name for name in names if squeezed(name) == kind]
+    for choices in [named] if named else (namesakes, fit, names):
         if len(choices) == 1:
-            return names.index(choices[0])
-    listed = ", ".join(map(repr, (of_lines or names)[:12]))
-    raise InputError(f"{source} has the layers {listed or '(none)'}. Choose one with --layer.")
+            conventions.found_layers.update(named)
+            return choices[0]
+    choices = named or fit or names or ["NAME"]
+    listed = ", ".join(map(repr, choices[:12])) if names else "(none)"
+    raise InputError(
+        f"{source} has the layers {listed}. Choose one, as with "
+        f"{option('layer', {kind: choices[0]})}."
+    )
 
 
-def _text(cell: Any) -> str:
-    if isinstance(cell, float):
-        return "" if math.isnan(cell) else number_text(cell)
-    return "" if cell is None else str(cell).encode(errors="replace").decode()
+def _texts(field: np.ndarray) -> list[str]:
+    return list(map(cell_text, field if field.dtype == np.float32 else field.tolist()))

@@ -7,22 +7,26 @@ from contextlib import suppress
 
 import numpy as np
 
-from twdp.base.assumptions import warn
-from twdp.base.names import some_of
+from twdp.base.advice import option
+from twdp.formats.account import tally
 from twdp.formats.networks.building import NetworkTables
 from twdp.formats.tables.cells import NOT_AVAILABLE, Cells, are_among, distinct, listed
-from twdp.formats.tables.columns import EDGES, Conventions, Layout
+from twdp.formats.tables.columns import Conventions
 from twdp.formats.tables.names import Names
-from twdp.formats.tables.table import TOTAL, Table
+from twdp.formats.tables.records import TOTAL, Records
+from twdp.formats.tables.roles import EDGES, Layout
 from twdp.formats.text.reading import quoted
 
 NO_REACH = ("0", "0.0", "-1", "-1.0", "-9999", "-9999.0", *NOT_AVAILABLE)
+
+_COASTLINE = ("coastline", "566", "56600")  # as NHDPlus gives FTYPE and FCODE
 
 
 def _layout(source: str, target: str, sequence: str = "") -> Layout:
     roles = ("source", "target", "sequence") if sequence else ("source", "target")
     synonyms = {"source": source, "target": target, "sequence": sequence}
-    return Layout(roles, EDGES.optional, synonyms, has_fixed_headings=True)
+    layout = EDGES._replace(required=roles, synonyms=synonyms, has_fixed_headings=True)
+    return layout.with_roles("terminal", "feature_type")
 
 
 REACH_LAYOUTS = (
@@ -35,7 +39,9 @@ REACH_LAYOUTS = (
 )
 
 
-def reach_tables(reaches: Table, nodes: Table | None, conventions: Conventions) -> NetworkTables:
+def reach_tables(
+    reaches: Records, nodes: Records | None, conventions: Conventions
+) -> NetworkTables:
     refuse_total_row(reaches)
     refuse_nodes_as_outlets(reaches, conventions)
     keys, numbers = reaches.own_names("sequence" if "sequence" in reaches.cells else "source")
@@ -43,16 +49,28 @@ def reach_tables(reaches: Table, nodes: Table | None, conventions: Conventions) 
     a_row[numbers] = np.arange(reaches.height)
     targets = reaches.cells["target"]
     next_reach = _numbers(keys, targets)
-    are_outlets = next_reach < 0
-    _check_outlets(reaches.where(are_outlets), conventions)
-    if not nodes:
-        reaches.warn_if_overlooked("weight")
+    # A coastline is drawn as reaches that flow into each other, and would join its rivers.
+    are_coast = reaches.saying("feature_type", _COASTLINE)
+    are_final = reaches.flags("terminal") | are_coast
+    are_final |= (next_reach >= 0) & are_coast[a_row[next_reach]]
+    # 0 stands for no reach even where some row has it, unless that row has another way to say so.
+    are_zero = are_among(targets, ("0", "0.0"))
+    if "sequence" in reaches.cells or (are_zero & (next_reach == numbers)).any():
+        are_final |= are_zero
+    tally(
+        reaches.reading.left_out,
+        "links past the end of a river",
+        are_final & ~are_zero & (next_reach >= 0),
+    )
+    are_outlets = are_final | (next_reach < 0)
+    written = targets.copy()
+    written[are_final] = "0"
     rows = np.where(are_outlets, np.arange(reaches.height), a_row[next_reach])
     reaches.cells["target"] = reaches.cells["source"][rows]
-    return NetworkTables(nodes, reaches, is_directed=True, are_outlets=are_outlets)
+    return NetworkTables(nodes, reaches, True, are_outlets, written, is_of_reaches=True)
 
 
-def refuse_total_row(edges: Table) -> None:
+def refuse_total_row(edges: Records) -> None:
     """A spreadsheet's sums would pass for one more node, though nothing leads to it."""
     last = edges.height - 1
     name = str(edges.cell("source", last)) if last > 0 else ""
@@ -60,12 +78,14 @@ def refuse_total_row(edges: Table) -> None:
         raise edges.error(last, f"{name!r} looks like a row of sums. Remove the row")
 
 
-def refuse_nodes_as_outlets(edges: Table, conventions: Conventions) -> None:
+def refuse_nodes_as_outlets(edges: Records, conventions: Conventions) -> None:
     conventions.found.add("outlet")
     if (are_named := are_among(edges.cells["source"], conventions.outlets)).any():
         row = int(are_named.argmax())
         name = quoted(edges.cell("source", row))
-        raise edges.error(row, f"{name} is a node. --outlet names what stands for none, such as 0")
+        raise edges.error(
+            row, f"{name} is a node. {option('outlet')} names what stands for none, such as 0"
+        )
 
 
 def _numbers(keys: Names, targets: Cells) -> np.ndarray:
@@ -87,18 +107,3 @@ def _as_number(name: object) -> float | None:
         if abs(number := float(str(name))) < 2**53:
             return number
     return None
-
-
-def _check_outlets(outlets: Table, conventions: Conventions) -> None:
-    """A basin cut from a larger table drains to one reach outside. More may be a mistake."""
-    words, numbers = outlets.words("target")
-    settled = ("", *NO_REACH, *map(str.casefold, conventions.outlets))
-    strays = [at for at, word in enumerate(words) if word not in settled]
-    if strays and len(words) > 1:
-        row = int((numbers == strays[0]).argmax())
-        names = some_of([words[at] for at in strays[:3]], len(strays))
-        cause = (
-            f"reach {quoted(outlets.cell('source', row))} is taken as an outlet, since no row "
-            f"describes {names}. Add what is missing, or give --outlet NAME"
-        )
-        warn(outlets.at(row, cause))

@@ -1,47 +1,54 @@
 """Which rows a table says are out of service."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from twdp.base.assumptions import warn
-from twdp.formats.tables.table import NO, YES, Table
-from twdp.formats.text.reading import quoted
+from twdp.formats.tables.columns import Conventions
+from twdp.formats.tables.records import Records
+from twdp.formats.tables.roles import SERVICE_ROLES
+from twdp.formats.tables.vocabulary import (
+    CLOSED,
+    IN_SERVICE,
+    NO,
+    OPEN,
+    OUT_OF_SERVICE,
+    PLANNED,
+    YES,
+)
 
-_OUT = ("out of service", "off", "disabled", "inactive", "disconnected", "abandoned", "removed")
-# An open switch carries nothing, but an open pipe does.
-_CUTS = {
-    "in_service": (*_OUT, *NO),
-    "status": (*_OUT, "open switch", "switch open", "closed valve", "valve closed"),
-    "switch": ("open", "opened"),
-    "valve": ("closed", "shut"),
-}
-_UNCLEAR_STATUS = ("open", "opened", "closed", "0", "false", "no", "planned", "proposed")
+
+class Meaning(NamedTuple):
+    """The words of a column that put a row out of service, and those that leave it in."""
+
+    cuts: tuple[str, ...]
+    keeps: tuple[str, ...]
 
 
-def in_service(table: Table) -> np.ndarray:
-    """The rows that count. One whose word could mean either counts, with a warning."""
+def in_service(table: Records, conventions: Conventions) -> np.ndarray:
+    """The rows that count. One whose word could mean either counts."""
     counts = np.ones(table.height, bool)
-    for role, cuts in _CUTS.items():
-        if role not in table.cells:
-            continue
-        words, numbers = table.words(role)
-        words = [word.replace("_", " ").replace("-", " ") for word in words]
-        counts &= np.array([word not in cuts for word in words], bool)[numbers]
-        is_settled = role == "status" and "in_service" in table.cells
-        if not is_settled and (unclear := _unclear(role, words)) is not None:
-            row = int((numbers == unclear).argmax())
-            cause = (
-                f"{quoted(table.cell(role, row))} under {quoted(table.headings.get(role, role))} "
-                "may mean out of service, but the row counts. Give an in_service column of 1 and "
-                "0, or --column switch=NAME (open is out) or --column valve=NAME (closed is out)"
-            )
-            warn(table.at(row, cause))
+    for role in table.cells.keys() & SERVICE_ROLES:
+        heading = table.headings[role]
+        is_named = bool(conventions.named(role, [heading]))
+        counts &= ~table.saying(role, meaning(role, heading, is_named).cuts)
     return counts
 
 
-def _unclear(role: str, words: list[str]) -> int | None:
+def meaning(role: str, heading: str, is_named: bool) -> Meaning:
+    """`is_named` says that the user gave the column this role, which settles more words."""
+    cuts: tuple[str, ...] = (*OUT_OF_SERVICE, *(PLANNED if is_named else ()))
+    keeps: tuple[str, ...] = ("", *IN_SERVICE)
     if role == "in_service":
-        known = (*_CUTS[role], *YES, "", "in service", "active", "enabled")
-        return next((at for at, word in enumerate(words) if word not in known), None)
-    if role == "status" and len(words) > 1:  # what every row says cannot set some apart
-        return next((words.index(word) for word in _UNCLEAR_STATUS if word in words), None)
-    return None
+        return Meaning((*cuts, *NO), (*keeps, *YES))
+    if role == "out_of_service":
+        return Meaning((*YES, "out of service"), ("", *NO, "in service"))
+    if role == "status":
+        return Meaning(cuts, (*keeps, *(word for word in YES if word != "x")))
+    # An open switch carries nothing, but an open valve does.
+    stops, passes = (OPEN, CLOSED) if role == "switch" else (CLOSED, OPEN)
+    if not is_named:
+        return Meaning((*cuts, *stops), (*keeps, *passes))
+    is_yes_a_stop = any(word in heading.casefold() for word in stops if len(word) > 3)
+    flags = Meaning(YES, NO) if is_yes_a_stop else Meaning(NO, YES)
+    return Meaning((*cuts, *stops, *flags.cuts), (*keeps, *passes, *flags.keeps))

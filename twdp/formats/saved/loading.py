@@ -8,19 +8,23 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from decompositions.errors import InputError
+from twdp.base.advice import option
 from twdp.base.output import FilePath
 from twdp.base.ragged import Ragged
 from twdp.coverage import Instance, Solution
 from twdp.coverage.instances.decay import Decay
 from twdp.coverage.instances.network import Network
-from twdp.formats.networks.building import Draft
+from twdp.formats.doubts.doubting import raise_doubts
+from twdp.formats.doubts.findings import Findings
+from twdp.formats.networks.building import NetworkBuilder
 from twdp.formats.networks.node_link import node_link_tables
 from twdp.formats.saved.variants import ENDLESS, Variants
 from twdp.formats.tables.cells import first_rows, listed
-from twdp.formats.tables.columns import Conventions, Layout
+from twdp.formats.tables.columns import Conventions
 from twdp.formats.tables.json_values import decode, parse_json, records_table
 from twdp.formats.tables.names import Names
-from twdp.formats.tables.table import Table
+from twdp.formats.tables.records import Records
+from twdp.formats.tables.roles import Layout
 from twdp.formats.text.reading import quoted, read_text
 from twdp.queries.results import Result
 
@@ -34,7 +38,36 @@ _SITES = Layout(("node",), ("cost", "radius"))
 
 
 def load(path: FilePath) -> Any:
-    """The instance, solution or result that `save` wrote. A curve comes back as its points."""
+    """Read a JSON file that `save` wrote, in this release or an earlier one.
+
+    Parameters
+    ----------
+    path : str or path
+        The file, which may be compressed with gzip, bzip2 or xz.
+
+    Returns
+    -------
+    twdp.coverage.Instance, twdp.coverage.Solution, twdp.Result or list
+        What was saved. A curve comes back as its points, which are pairs of a cost and a value.
+
+    Raises
+    ------
+    twdp.InputError
+        If the file cannot be read, is damaged, or is from a later release.
+    twdp.LimitError
+        If it is past a limit of size.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import networkx as nx
+    >>> from twdp import coverage, formats
+    >>> instance = coverage.Instance.from_radius(nx.path_graph(5), 1)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     formats.save(instance, f"{folder}/street.json")
+    ...     formats.load(f"{folder}/street.json") == instance
+    True
+    """
     source = str(path)
     document = parse_json(read_text(path), source)
     kind = _checked_format(document, source, "twdp-instance", *_RESULT_READERS)
@@ -49,21 +82,30 @@ def load(path: FilePath) -> Any:
 
 
 def instance_from_json(
-    document: Mapping[str, Any], source: str, conventions: Conventions, decay: Decay | None = None
+    document: Mapping[str, Any],
+    source: str,
+    conventions: Conventions,
+    decay: Decay | None = None,
+    weights: Records | None = None,
 ) -> Instance:
+    """`weights` is a table of nodes that replaces the file's."""
     _checked_format(document, source, "twdp-instance")
     if ("sets" in document) == ("sites" in document):
         raise InputError(f"{source}: an instance has either the key 'sets' or the key 'sites'.")
     length = document.get("length_attribute", "length")
     if not isinstance(length, str | None):
         raise InputError(f"{source}: 'length_attribute' must be a string or null.")
-    draft = Draft(node_link_tables(document, source, conventions), conventions)
-    network = draft.network(is_saved=True)
-    network = replace(network, source=_own_graph(draft, network, document, length or "length"))
+    builder = NetworkBuilder(
+        node_link_tables(document, source, conventions)._replace(weights=weights), conventions
+    )
+    network = builder.network()
+    network = replace(network, source=_own_graph(builder, network, document, length or "length"))
+    findings = Findings(conventions, builder, network, is_saved=True)
+    reading = findings.tables[0].reading
 
     if "sites" in document:
-        table = records_table(document, "sites", source, _SITES, conventions, {"node": "node"})
-        centres = table.among("node", draft.names)
+        table = records_table(document, "sites", reading, _SITES, conventions, {"node": "node"})
+        centres = table.among("node", builder.names)
         names = [network.nodes[centre] for centre in centres]
         instance = Instance.of_sites(
             network if length else replace(network, lengths=None),
@@ -74,18 +116,29 @@ def instance_from_json(
             **Variants(document, source, names).keywords(decay),
         )
         instance.length = length
-        return instance
+        return _with_its_reading(instance, replace(findings, sites=table))
     if conventions.direction is not None:
-        raise InputError(f"{source} lists its sets, so --direction needs --radius or --sites.")
+        raise InputError(
+            f"{source} lists its sets, so {option('direction')} needs "
+            f"{option('radius')} or {option('sites')}."
+        )
     keys = {"set": "name", "members": "nodes"}
-    table = records_table(document, "sets", source, _SETS, conventions, keys)
+    table = records_table(document, "sets", reading, _SETS, conventions, keys)
     names, costs = listed(table.filled("set")), _costs(table, "set")
-    members, variants = _members(table, draft.names), Variants(document, source, names)
+    members, variants = _members(table, builder.names), Variants(document, source, names)
     keywords = variants.keywords(decay) | variants.table(members)
-    return Instance.of_members(network, names, members, costs, **keywords)
+    instance = Instance.of_members(network, names, members, costs, **keywords)
+    return _with_its_reading(instance, replace(findings, sites=table))
 
 
-def _radii(table: Table) -> list[Any]:
+def _with_its_reading(instance: Instance, findings: Findings) -> Instance:
+    findings.conventions.check_all_found(findings.headings)
+    raise_doubts(findings)
+    instance.read = findings.readings()
+    return instance
+
+
+def _radii(table: Records) -> list[Any]:
     radii = table.numbers("radius", blanks=(ENDLESS,))
     listed_radii = radii.values.tolist()
     for row in np.flatnonzero(~radii.are_given).tolist():
@@ -96,10 +149,10 @@ def _radii(table: Table) -> list[Any]:
 
 
 def _own_graph(
-    draft: Draft, network: Network, document: Mapping[str, Any], length: str
+    builder: NetworkBuilder, network: Network, document: Mapping[str, Any], length: str
 ) -> "nx.Graph | None":
     """The graph as it was saved, where the one that a Network builds would differ from it."""
-    is_multigraph, lengths = document.get("multigraph") is True, draft.lengths
+    is_multigraph, lengths = document.get("multigraph") is True, builder.lengths
     has_gaps = 0 < lengths.are_given.sum() < len(lengths.are_given)
     if length == "length" and not is_multigraph and not has_gaps:
         return None
@@ -116,16 +169,15 @@ def _own_graph(
     return graph
 
 
-def _costs(table: Table, role: str) -> np.ndarray:
+def _costs(table: Records, role: str) -> np.ndarray:
     repeats = first_rows(table.cells[role]) != np.arange(table.height)
     if repeats.any():
         row = int(repeats.argmax())
         raise table.error(row, f"{quoted(table.cell(role, row))} is listed twice")
-    table.warn_if_overlooked("cost")
     return table.numbers("cost").filled(1)
 
 
-def _members(table: Table, known: Names) -> Ragged:
+def _members(table: Records, known: Names) -> Ragged:
     rows = []
     for row, members in enumerate(table.cells["members"]):
         if not isinstance(members, tuple):

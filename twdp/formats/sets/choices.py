@@ -1,32 +1,123 @@
-"""What tables of sets and of sites both say: which must be chosen, and their groups."""
+"""What tables say of each set or site: its cost, radius and groups, and whether to choose it."""
 
-from typing import Any, TypedDict
+from typing import Any
 
 import numpy as np
 
-from twdp.base.assumptions import warn
+from twdp.base.advice import option
+from twdp.base.numbers import Number
+from twdp.formats.account import tally
 from twdp.formats.tables.cells import are_blank
 from twdp.formats.tables.names import Names
-from twdp.formats.tables.table import Table
+from twdp.formats.tables.number_cells import INFINITE, Amounts
+from twdp.formats.tables.records import Records
+from twdp.formats.tables.roles import EXCLUDING, REQUIRING
+from twdp.formats.tables.vocabulary import MAY_CHOOSE, MUST_CHOOSE, MUST_NOT_CHOOSE
+from twdp.formats.text.reading import quoted
+
+STATUSES = (*MAY_CHOOSE, *MUST_CHOOSE, *MUST_NOT_CHOOSE)
 
 
-class Choices(TypedDict):
-    required: list[Any]
-    groups: dict[Any, list[Any]]
+class Choices:
+    """One of a set's rows is enough to say anything of it. A later table overrides a number."""
 
+    def __init__(self, names: Names) -> None:
+        self.names = names
+        self.tables: list[tuple[Records, np.ndarray]] = []
+        self.costs = self._radii = Amounts.blank(len(names))
+        self._are_required, self._are_excluded = np.zeros((2, len(names)), bool)
+        self._groups: dict[Any, dict[int, None]] = {}
 
-def choices(table: Table, owners: np.ndarray, names: Names) -> Choices:
-    """`owners` are the rows' sets. One of a set's rows is enough, and it may be in many groups."""
-    table.warn_of_unused_flags("required", *(["covered"] if "set" in table.cells else []))
-    required = np.unique(owners[table.flags("required") | table.flags("existing")])
-    groups: dict[Any, list[Any]] = {}
-    if "group" in table.cells:
+    def add(self, table: Records, owners: np.ndarray) -> None:
+        """`owners` are the rows' sets."""
+        self.tables.append((table, owners))
+        if "cost" in table.cells:
+            costs = _costs(table, owners, self.names)
+            tally(table.reading.merged, "replace a cost", costs.are_given & self.costs.are_given)
+            self.costs = costs.over(self.costs)
+        if "radius" in table.cells:
+            self._radii = table.one_each("radius", _radii(table), owners, self.names).over(
+                self._radii
+            )
+        if "group" in table.cells:
+            self._add_groups(table, owners)
+        self._add_flags(table, owners)
+
+    @property
+    def kept(self) -> np.ndarray:
+        """Which sets go into the instance: an excluded one is left out."""
+        return ~self._are_excluded
+
+    @property
+    def has_radii(self) -> bool:
+        return bool(self._radii.are_given.any())
+
+    def radii(self, common: Number | None) -> Any:
+        """Of the sets that are kept, or one for all."""
+        if common is not None and not self.has_radii:
+            return common
+        if common is None and (lack := ~self._radii.are_given & self.kept).any():
+            cause = f"site {quoted(self.names.labels[lack.argmax()])} has no radius"
+            table, owners = self.tables[-1]
+            cause += f". Add one, or give {option('radius')}"
+            raise table.error(int(lack[owners].argmax()), cause)
+        return self._radii.take(self.kept).filled(common)
+
+    def keywords(self) -> dict[str, Any]:
+        """For `Instance.of_sites` and `Instance.of_members`."""
+        labels, kept = self.names.labels, self.kept
+        return {
+            "costs": self.costs.take(kept).filled(1),
+            "required": [labels[at] for at in np.flatnonzero(self._are_required).tolist()],
+            "groups": {
+                group: [labels[at] for at in sets if kept[at]]
+                for group, sets in self._groups.items()
+            },
+        }
+
+    def _add_groups(self, table: Records, owners: np.ndarray) -> None:
         are_filled = ~are_blank(table.cells["group"])
-        group_names, numbers = table.where(are_filled).own_names("group")
-        group_names.warn_of_look_alikes("Spell them alike if they are one.")
-        if lists := [name for name in group_names.labels if {";", "|"} & {*str(name)}]:
-            warn(f"{table.source}: {lists[0]!r} is one group. Repeat the row for each further one.")
-        for pair in np.unique(numbers.astype(np.int64) * len(names) + owners[are_filled]).tolist():
-            group, owner = divmod(pair, len(names))
-            groups.setdefault(group_names.labels[group], []).append(names.labels[owner])
-    return {"required": [names.labels[at] for at in required.tolist()], "groups": groups}
+        groups, numbers = table.where(are_filled).own_names("group")
+        count = len(self.names)
+        for pair in np.unique(numbers.astype(np.int64) * count + owners[are_filled]).tolist():
+            group, owner = divmod(pair, count)
+            self._groups.setdefault(groups.labels[group], {})[owner] = None
+
+    def _add_flags(self, table: Records, owners: np.ndarray) -> None:
+        for roles, sets in (REQUIRING, self._are_required), (EXCLUDING, self._are_excluded):
+            for role in table.cells.keys() & roles:
+                sets[owners[table.flags(role)]] = True
+        if "status" in table.cells:
+            table.check_words("status", STATUSES, "is not required, excluded or candidate")
+            self._are_required[owners[table.saying("status", MUST_CHOOSE)]] = True
+            self._are_excluded[owners[table.saying("status", MUST_NOT_CHOOSE)]] = True
+        if "available" in table.cells:
+            say_yes, are_filled = table.flags("available"), ~are_blank(table.cells["available"])
+            self._are_excluded[owners[are_filled & ~say_yes]] = True
+            if say_yes.any():  # otherwise only the exceptions are marked
+                self._are_excluded[np.setdiff1d(owners, owners[say_yes])] = True
+        if self._are_excluded.any():
+            tally(table.reading.left_out, "excluded", self._are_excluded[owners])
+            if (both := (self._are_required & self._are_excluded)[owners]).any():
+                name = quoted(self.names.labels[owners[both.argmax()]])
+                raise table.error(int(both.argmax()), f"{name} is both required and excluded")
+
+
+def _costs(table: Records, owners: np.ndarray, names: Names) -> Amounts:
+    lists_members = table.cells.keys() >= {"set", "node"}
+    costs = table.one_each(
+        "cost", table.numbers("cost", () if lists_members else None), owners, names
+    )
+    if lists_members and not costs.are_given.all():
+        row = int(costs.are_given[owners].argmin())
+        name = quoted(table.cell("set", row))
+        raise table.error(row, f"set {name} has no cost on any of its rows")
+    return costs
+
+
+def _radii(table: Records) -> Amounts:
+    numbers = table.numbers("radius", INFINITE)
+    if (are_infinite := table.saying("radius", INFINITE)).any():
+        values = np.where(are_infinite, np.inf, numbers.values.astype(object))
+        return Amounts(values, numbers.are_given | are_infinite)
+    return numbers

@@ -4,11 +4,13 @@ import re
 
 import numpy as np
 
-from twdp.base.assumptions import warn
+from twdp.base.advice import option
+from twdp.formats.account import tally
 from twdp.formats.tables.cells import distinct, listed, of_texts
+from twdp.formats.tables.columns import Conventions
 from twdp.formats.tables.names import Names
 from twdp.formats.tables.number_cells import texts_with
-from twdp.formats.tables.table import Table
+from twdp.formats.tables.records import Records
 from twdp.formats.text.reading import quoted
 
 # As Python, numpy and R print lists.
@@ -18,7 +20,7 @@ _ITEM = r"""'([^']*)'|"([^"]*)"|(\([^()]*\)|[^\s{0}][^{0}]*)"""
 _SEPARATORS = ",;|"
 
 
-def one_member_a_row(table: Table, known: Names) -> Table:
+def one_member_a_row(table: Records, known: Names, conventions: Conventions) -> Records:
     """A cell that names a known node is that node, whatever it looks like."""
     if not any(texts_with(table.cells["node"], _SEPARATORS + " [")):
         return table
@@ -33,17 +35,18 @@ def one_member_a_row(table: Table, known: Names) -> Table:
     elif any(_LIST.fullmatch(cell) and len(_items(cell)) > 1 for cell in cells):
         lists = [_items(cell) if _LIST.fullmatch(cell) else [cell] for cell in cells]
         if _has_sets_of_several_rows(table):
-            warn(
-                f"{table.source}: a cell in brackets is read as a list. To settle it, give --nodes."
+            conventions.warn_of(
+                table.headings["node"],
+                f"{table.source}: a cell in brackets is read as a list. If it is one name, list "
+                f"the nodes in {option('nodes')}.",
             )
     else:
-        _warn_of_lists(table)
+        _warn_of_lists(table, conventions)
         return table
     if all(items == [cell] for items, cell in zip(lists, cells, strict=True)):
         return table
     lengths = np.array(list(map(len, lists)))[numbers]
-    if not lengths.all():
-        warn(table.at(int(lengths.argmin()), "an empty list, so the row is passed over"))
+    tally(table.reading.left_out, "empty lists", lengths == 0)
     table = table.take(np.repeat(np.arange(table.height), lengths))
     table.cells["node"] = of_texts(item for number in numbers.tolist() for item in lists[number])
     return table
@@ -66,15 +69,15 @@ def _known_items(cell: str, known: Names) -> list[str]:
     return [cell]
 
 
-def _has_sets_of_several_rows(table: Table) -> bool:
+def _has_sets_of_several_rows(table: Records) -> bool:
     return len(distinct(table.cells["set"]).rows) < table.height
 
 
-def _warn_of_lists(table: Table) -> None:
+def _warn_of_lists(table: Records, conventions: Conventions) -> None:
     """With no network to ask, "Smith, J" may be one name. It is suspect if no set has two rows."""
     if _has_sets_of_several_rows(table):
         return
     for row, cell in enumerate(listed(table.cells["node"])):
         if any(sign in cell for sign in _SEPARATORS) or re.fullmatch(r"\d+( +\d+)+", cell):
-            cause = f"{quoted(cell)} is taken as one node. Write a list as [a, b], or give --nodes"
-            return warn(table.at(row, cause))
+            cause = f"{quoted(cell)} is taken as one node. Write a list as [a, b]"
+            return conventions.warn_of(table.headings["node"], table.at(row, cause))

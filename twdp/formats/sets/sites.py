@@ -1,45 +1,50 @@
-"""Sets that are the surroundings of sites."""
+"""The sites on a network, and a table of sites beside listed sets."""
 
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
-from twdp.base.numbers import Number
-from twdp.coverage import Instance
-from twdp.formats.networks.building import Draft
-from twdp.formats.sets.choices import choices
+from twdp.formats.networks.building import NetworkBuilder
+from twdp.formats.sets.choices import Choices
 from twdp.formats.tables.cells import distinct
+from twdp.formats.tables.columns import squeezed
 from twdp.formats.tables.names import Names
-from twdp.formats.tables.number_cells import INFINITE
-from twdp.formats.tables.table import Table
-from twdp.formats.text.reading import quoted
+from twdp.formats.tables.records import Records
+from twdp.formats.tables.roles import SITE_ROLES, SITES, Layout
 
 
-def around_sites(draft: Draft, table: Table | None, radius: Any, **options: Any) -> Instance:
-    """Without a table, every node is a site, or those that the network's format sets apart."""
-    if table is None:
-        centres = draft.tables.sites if draft.tables.sites is not None else range(len(draft.names))
-        return Instance.of_sites(draft.network(), np.asarray(centres), radius, **options)
-    nodes = table.among("node", draft.names)
-    rows, owners = distinct(nodes.astype(np.int64).view("S8"))
-    names = Names([draft.names.labels[at] for at in nodes[rows].tolist()], "site", table.source)
-    table.warn_if_overlooked("cost")
-    costs = table.one_each("cost", table.numbers("cost"), owners, names).filled(1)
-    radii = _radii(table, owners, names, radius)
-    options |= choices(table, owners, names)
-    return Instance.of_sites(draft.network(), nodes[rows], radii, costs, **options)
+def sites_on(builder: NetworkBuilder, table: Records | None) -> tuple[np.ndarray, Choices | None]:
+    """The nodes that are sites, and what tables say of them.
+
+    They are those of the table, or those to which the network's own table gives a cost or the
+    like, or those that its format sets apart, or all.
+    """
+    for own, _ in builder.descriptions if table else ():
+        for role in table.cells.keys() & SITE_ROLES if table else ():
+            own.release(role)
+    described = [pair for pair in builder.descriptions if pair[0].cells.keys() & SITE_ROLES]
+    if table:
+        described.append((table, table.among("node", builder.names)))
+    if not described:
+        set_apart = builder.tables.sites
+        return np.arange(len(builder.names)) if set_apart is None else set_apart, None
+    nodes = described[-1][1]
+    centres = nodes[distinct(nodes.astype(np.int64).view("S8")).rows]
+    if not table and builder.tables.sites is not None:
+        centres = centres[np.isin(centres, builder.tables.sites)]
+    choices = Choices(Names(builder.names.cells[centres], "site", described[-1][0].source))
+    site_at = np.full(len(builder.names), -1)
+    site_at[centres] = np.arange(len(centres))
+    for each, nodes in described:
+        sites = site_at[nodes]
+        cells = {
+            role: column for role, column in each.cells.items() if role != "status" or each is table
+        }
+        choices.add(replace(each, cells=cells).where(sites >= 0), sites[sites >= 0])
+    return centres[choices.kept], choices
 
 
-def _radii(table: Table, owners: np.ndarray, names: Names, radius: Number | None) -> np.ndarray:
-    numbers = table.numbers("radius", INFINITE)
-    if "radius" in table.cells:
-        words, of_row = table.words("radius")
-        if (are_infinite := np.isin(words, INFINITE)[of_row]).any():
-            values = np.where(are_infinite, np.inf, numbers.values.astype(object))
-            numbers = numbers._replace(values=values, are_given=numbers.are_given | are_infinite)
-    radii = table.one_each("radius", numbers, owners, names)
-    if radius is None and not radii.are_given.all():
-        row = int(radii.are_given[owners].argmin())
-        site = quoted(names.labels[owners[row]])
-        raise table.error(row, f"site {site} has no radius. Add one, or give --radius")
-    return radii.filled(radius)
+def layout_beside(sets: Records) -> Layout:
+    """Of a table of sites that names listed sets, perhaps under the same heading."""
+    names = f"{squeezed(sets.headings.get('set', 'set'))} | site facility | name | id node"
+    return SITES._replace(required=("set",), synonyms={"set": f"{names} | store candidate sensor"})

@@ -62,6 +62,11 @@ def joined(parts: Sequence[Cells]) -> Cells:
     return np.concatenate([of_objects(listed(part)) for part in parts])
 
 
+def by_row(columns: Sequence[Cells]) -> Cells:
+    """Columns of one height as one array, row after row."""
+    return joined(columns).reshape(len(columns), -1).T.ravel()
+
+
 def are_blank(cells: Cells) -> np.ndarray:
     return _as_words(cells)[:, 0] == 0 if is_packed(cells) else cells == ABSENT
 

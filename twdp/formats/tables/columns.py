@@ -1,91 +1,66 @@
-"""Which column plays which role, from its heading."""
+"""Which column plays which role, from its heading and from what the user says."""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from typing import Any
 
 from decompositions.errors import InputError
-from twdp.base.numbers import Number
+from twdp.base.advice import either, option
+from twdp.base.assumptions import warn
+from twdp.base.numbers import Number, exact
+from twdp.formats.tables.roles import SYNONYMS, Layout
 
-# Synonyms after a "|" count only where none before it is found.
-_SYNONYMS = {
-    "source": "from src start tail u node1 bus1 origin",
-    "target": "to dst dest end head v node2 bus2 destination",
-    "length": "len distance dist | lengthkm lengthm",
-    "node": "vertex bus junction id name",
-    "weight": "demand load population value",
-    "x": "lon lng long longitude easting",
-    "y": "lat latitude northing",
-    "set": "site facility name | group | store candidate sensor",
-    "cost": "price",
-    "distance": "dist",
-    "radius": "range reach",
-    "group": "",
-    "required": "",
-    "existing": "",
-    "covered": "iscovered | reachable",
-    "in_service": "inservice | enabled | active",
-    "status": "state | closed | open",
-    "switch": "switchstate switchstatus",
-    "oneway": "",
-    "valve": "valvestate valvestatus",
-}
-_MEMBER = (
-    "vertex bus member element covers | nodes members elements"
-    " | demandid demandname demandnode demandpoint client customer | destination dest origin"
-)
+# What the user may say of any number of columns, in place of a role.
+MARKS = ("unused", "as_is", "alike")
+
 _UNIT = re.compile(r"[(\[].{0,20}[)\]]$|[ _-](m|km|ft|mi|kw|kva|mw|usd|eur|gbp)$")
 _FILLER = re.compile(r"(?<=.)(id|name|node|bus)$")
 _DECIMAL_MARKS = {"point": ".", "comma": ","}
+_KINDS = ("edges", "nodes", "sets", "sites")
+# A length or a radius stays one when the user also takes it as a weight or a cost.
+_SHARING, _SHARED = ("weight", "cost"), ("length", "radius")
 
 
-class Layout(NamedTuple):
-    """The roles in one kind of table, and synonyms that replace the usual ones there."""
-
-    required: tuple[str, ...]
-    optional: tuple[str, ...]
-    synonyms: Mapping[str, str] = {}
-    has_fixed_headings: bool = False  # the required roles go by their synonyms alone
-
-    def with_roles(self, *roles: str) -> "Layout":
-        return self._replace(optional=(*self.optional, *roles))
-
-
-_CHOICES = ("group", "required", "existing")
-_SERVICE = ("in_service", "status", "switch", "valve")
-EDGES = Layout(("source", "target"), ("length", "oneway", *_SERVICE))
-NODES = Layout(("node",), ("weight", "x", "y", "in_service"))
-SETS = Layout(("set", "node"), ("cost", "distance", "covered", *_CHOICES), {"node": _MEMBER})
-SITES = Layout(
-    ("node",), ("cost", "radius", *_CHOICES), {"node": f"site facility {_SYNONYMS['node']}"}
-)
-
-
-@dataclass
 class Conventions:
-    """What the user says about their files."""
+    """What the user says about their files, and which of it has found a use."""
 
-    columns: Mapping[str, str] = field(default_factory=dict)
-    encoding: str | None = None
-    decimal: str | None = None
-    layer: str | None = None
-    outlets: tuple[str, ...] = ()
-    missing_weight: Number | None = None
-    add_repeats: bool = False
-    direction: str | None = None
-    found: set[str] = field(default_factory=set, init=False)  # roles, "layer" and "outlet"
-
-    def __post_init__(self) -> None:
-        for role in self.columns:
-            if role not in _SYNONYMS:
-                raise InputError(f"{role!r} is not a column's role: {', '.join(_SYNONYMS)}.")
-        if self.decimal not in (None, *_DECIMAL_MARKS):
-            raise InputError(f"The decimal mark is 'point' or 'comma', not {self.decimal!r}.")
+    def __init__(
+        self,
+        columns: Mapping[str, Any] | None = None,
+        encoding: str | None = None,
+        decimal: str | None = None,
+        layer: str | Iterable[str] | Mapping[str, str] | None = None,
+        outlet: Hashable | Iterable[Hashable] | None = None,
+        missing_weight: Number | None = None,
+        add_repeats: bool = False,
+        direction: str | None = None,
+    ) -> None:
+        given = dict(columns or {})
+        self._marked = {mark: _texts(given.pop(mark, None)) for mark in MARKS}
+        for role in given:
+            if role not in SYNONYMS:
+                roles = ", ".join([*SYNONYMS, *MARKS])
+                raise InputError(f"{role!r} is not a column's role: {roles}.")
+        if decimal not in (None, *_DECIMAL_MARKS):
+            raise InputError(f"The decimal mark is 'point' or 'comma', not {decimal!r}.")
+        if missing_weight is not None:
+            exact(missing_weight, "The missing weight")
+        self.columns = {role: str(name) for role, name in given.items()}
+        self.encoding, self.mark = encoding, _DECIMAL_MARKS.get(decimal or "")
+        self._layers = _layers(layer)
+        self.outlets, self.direction = _texts(outlet), direction
+        self.missing_weight, self.add_repeats = missing_weight, add_repeats
+        self.found: set[str] = set()  # roles, and "outlet"
+        self.found_layers: set[str] = set()
 
     @property
-    def mark(self) -> str | None:
-        return _DECIMAL_MARKS.get(self.decimal or "")
+    def follows_edges(self) -> bool:
+        return self.direction in ("upstream", "downstream")
+
+    def layers(self, kind: str) -> list[str]:
+        """The sheets or layers that the user has named for this kind of table, or else for any."""
+        own = [name for owner, name in self._layers if owner == kind]
+        return own or [name for owner, name in self._layers if owner is None]
 
     def named(self, role: str, headings: Sequence[str]) -> list[int]:
         """The columns that the user has named for the role."""
@@ -94,12 +69,24 @@ class Conventions:
         name = squeezed(self.columns[role])
         return [at for at, heading in enumerate(headings) if squeezed(heading) == name]
 
-    def label(self, attributes: Sequence[str]) -> str | None:
-        """The attribute of a graph's nodes that the user has chosen to name them by."""
-        if places := self.named("node", attributes):
-            self.found.add("node")
-            return attributes[places[0]]
+    def chosen(self, role: str, headings: Sequence[str]) -> str | None:
+        """Which of these the user has named for the role, where the format has no such column."""
+        if places := self.named(role, headings):
+            self.found.add(role)
+            return headings[places[0]]
         return None
+
+    def declines(self, role: str) -> bool:
+        """The user says that no column plays the role."""
+        return bool(self.named(role, ["none"]))
+
+    def marks(self, mark: str, heading: str) -> bool:
+        return squeezed(heading) in map(squeezed, self._marked[mark])
+
+    def warn_of(self, heading: str, message: str) -> None:
+        """A note on how a column was read, unless the user has said that this is right."""
+        if not self.marks("as_is", heading):
+            warn(f"{message} If it is right as read, give {column_option('as_is', heading)}.")
 
     def candidates(self, headings: Sequence[str], layout: Layout) -> dict[str, list[int]]:
         """Each role's columns: those that the user names, or else its own name, or synonyms."""
@@ -107,10 +94,14 @@ class Conventions:
         whole = [squeezed(heading) for heading in headings]
         plain = [squeezed(_UNIT.sub("", heading.strip().casefold())) for heading in headings]
         stems = [_FILLER.sub("", word) for word in plain]
-        found = {role: self.named(role, headings) for role in roles}
+        left = _places([whole], [squeezed(name) for name in self._marked["unused"]])
+        found = {role: self.named(role, headings) for role in roles + layout.on_request}
         for role in roles:
-            taken = {at for places in found.values() for at in places}
-            first, *later = layout.synonyms.get(role, _SYNONYMS.get(role, "")).split("|")
+            if self.declines(role):
+                continue
+            rivals = [each for each in found if not (role in _SHARED and each in _SHARING)]
+            taken = left.union(*(found[each] for each in rivals))
+            first, *later = layout.synonyms.get(role, SYNONYMS.get(role, "")).split("|")
             trials = [([whole], role), ([plain], role)]
             trials += [([plain, stems], names) for names in (f"{role} {first}", *later)]
             if layout.has_fixed_headings and role in layout.required:
@@ -132,29 +123,40 @@ class Conventions:
                 raise missing_column(role, headings, where)
         for role, (first, *others) in found.items():
             if others:
-                raise InputError(
-                    f"{where}: both {headings[first]!r} and {headings[others[0]]!r} could be the "
-                    f"{role} column. Rename one, or choose with --column {role}=NAME."
-                )
+                raise _two_columns(role, headings[first], headings[others[0]], where)
             if self.named(role, [headings[first]]):
                 self.found.add(role)
         return {role: places[0] for role, places in found.items()}
 
-    def check_all_found(self) -> None:
-        for role, heading in self.columns.items():
-            if role not in self.found:
-                raise InputError(f"No file that takes a {role} column has one named {heading!r}.")
-        if self.layer is not None and "layer" not in self.found:
-            raise InputError(f"No file has a layer or a sheet named {self.layer!r} to read.")
+    def check_all_found(self, headings: Callable[[], Iterable[str]]) -> None:
+        """`headings` gives those of all the files."""
+        for role, name in self.columns.items():
+            if role not in self.found and not self.declines(role):
+                raise InputError(f"No file that takes a {role} column has one named {name!r}.")
+        known = set(map(squeezed, headings())) if any(self._marked.values()) else set()
+        for mark, names in self._marked.items():
+            if strays := [name for name in names if squeezed(name) not in known]:
+                raise InputError(f"{column_option(mark, strays[0])}: no file has that column.")
+        for _, name in self._layers:
+            if name not in self.found_layers:
+                raise InputError(f"No file has a layer or a sheet named {name!r} to read.")
         if self.outlets and "outlet" not in self.found:
-            raise InputError("--outlet goes with a table of edges or reaches.")
+            raise InputError(f"{option('outlet')} goes with a table of edges or reaches.")
+
+
+def column_option(role: str, *names: str) -> str:
+    """How this user would give a role, or a mark, to these columns."""
+    if len(names) == 1:
+        return option("columns", {role: names[0]})
+    flags = " ".join(column_option(role, name) for name in names)
+    return either(f'columns={{"{role}": {list(names)!r}}}', flags)
 
 
 def missing_column(role: str, headings: Sequence[str], where: str) -> InputError:
     listed = ", ".join(repr(heading[:40]) for heading in headings[:12] if heading)
     return InputError(
         f"{where}: no {role} column among {listed or 'blank cells'}. "
-        f"Name it in a header row, or choose one with --column {role}=NAME."
+        f"Name it in a header row, or choose one with {column_option(role, 'NAME')}."
     )
 
 
@@ -162,5 +164,32 @@ def squeezed(heading: str) -> str:
     return re.sub(r"[\W_]", "", heading.casefold()) or heading.strip()
 
 
+def _two_columns(role: str, one: str, other: str, where: str) -> InputError:
+    advice = f"Rename one, or choose with {column_option(role, 'NAME')}"
+    if {one, other} in ({"u", "from"}, {"v", "to"}):
+        advice = (
+            "In a layer from osmnx, 'from' and 'to' follow the traffic, while 'u' and 'v' turn "
+            f"some streets round: give {option('columns', {'source': 'from', 'target': 'to'})}"
+        )
+    return InputError(f"{where}: both {one!r} and {other!r} could be the {role} column. {advice}.")
+
+
 def _places(forms: Sequence[Sequence[str]], names: Sequence[str]) -> set[int]:
     return {at for words in forms for at, word in enumerate(words) if word in names}
+
+
+def _texts(names: Any) -> tuple[str, ...]:
+    if names is None:
+        return ()
+    is_one = isinstance(names, str) or not isinstance(names, Iterable)
+    return tuple(map(str, [names] if is_one else names))
+
+
+def _layers(layer: Any) -> list[tuple[str | None, str]]:
+    """Each name, with the kind of table that it is for where the user has said."""
+    if isinstance(layer, Mapping):
+        layer = [f"{kind}={name}" for kind, name in layer.items()]
+    split = [(text, *text.partition("=")) for text in _texts(layer)]
+    return [
+        (kind, name) if name and kind in _KINDS else (None, text) for text, kind, _, name in split
+    ]

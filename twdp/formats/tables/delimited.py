@@ -12,12 +12,16 @@ from typing import Any
 import numpy as np
 
 from decompositions.errors import InputError, LimitError
+from twdp.base.advice import option
+from twdp.formats.account import Reading
 from twdp.formats.limits import MAX_CELLS, MAX_LINES_ABOVE_HEADER, MAX_ROWS
 from twdp.formats.tables.cells import Cells, are_among, are_blank, joined, of_texts, tidy
-from twdp.formats.tables.columns import Conventions, Layout
+from twdp.formats.tables.columns import Conventions
 from twdp.formats.tables.header import DELIMITERS, find_header, refuse_rows_above
-from twdp.formats.tables.sheet import SAMPLE_ROWS, Body, Groups, Progress, Sheet
-from twdp.formats.tables.splitting import split_block
+from twdp.formats.tables.roles import Layout
+from twdp.formats.tables.samples import SAMPLE_ROWS, few_different
+from twdp.formats.tables.sheet import Body, Groups, Progress, Sheet
+from twdp.formats.tables.splitting import GLIMPSE, split_block
 from twdp.formats.text.reading import quoted
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
@@ -82,10 +86,10 @@ def parse_delimited(
     while headings and not headings[-1]:
         headings.pop()
 
-    def fetch(groups: Groups) -> Body:
+    def fetch(groups: Groups, glimpsed: Sequence[int]) -> Body:
         if height * sum(map(len, groups)) > MAX_CELLS:
             raise _too_large(source, f"{MAX_CELLS:,} cells to read")
-        return _body(copy(cursor), headings, groups, progress)
+        return _body(copy(cursor), headings, groups, glimpsed, progress)
 
     return Sheet(
         source,
@@ -93,6 +97,7 @@ def parse_delimited(
         headings,
         _sample(copy(cursor), len(headings)),
         fetch,
+        Reading(source),
         conventions.mark,
         may_group_with_points=header.delimiter == ";",
     )
@@ -121,25 +126,38 @@ def _sample(cursor: _Cursor, width: int) -> list[list[str]]:
     return sample
 
 
-def _body(cursor: _Cursor, headings: list[str], groups: Groups, progress: Progress) -> Body:
+def _body(
+    cursor: _Cursor,
+    headings: list[str],
+    groups: Groups,
+    glimpsed: Sequence[int],
+    progress: Progress,
+) -> Body:
     blocks: list[list[Cells]] = []
     lines, echoes = [np.zeros(0, np.int32)], []
     while cursor.at < len(cursor.text):
         end = cursor.line_end(cursor.at + _BLOCK_LETTERS)
-        columns = split_block(cursor.text[cursor.at : end], cursor.delimiter, len(headings), groups)
+        block = cursor.text[cursor.at : end]
+        columns = split_block(block, cursor.delimiter, len(headings), groups, glimpsed)
         if columns is not None and _are_all_data(columns[0], headings[groups[0][0]]):
-            lines.append(np.arange(cursor.line, cursor.line + len(columns[0]), dtype=np.int32))
-            cursor.at, cursor.line = end, cursor.line + len(columns[0])
+            height = len(columns[0]) // len(groups[0])
+            lines.append(np.arange(cursor.line, cursor.line + height, dtype=np.int32))
+            cursor.at, cursor.line = end, cursor.line + height
         else:
             rows = dict(_checked_rows(cursor, end, len(headings), max(map(max, groups)) + 1))
             columns = [of_texts(row[at] for row in rows.values() for at in each) for each in groups]
+            columns += [
+                of_texts(row[at][:GLIMPSE] if at < len(row) else "" for row in rows.values())
+                for at in glimpsed
+            ]
             lines.append(np.array(list(rows), np.int32))
             echoes += [line for line, row in rows.items() if _is_echo(row, headings)]
-        blocks.append(columns)
+        # Only the different words of a glimpsed column are wanted.
+        blocks.append([*columns[: len(groups)], *map(few_different, columns[len(groups) :])])
         progress(cursor.at / len(cursor.text))
     starts, unit = np.concatenate(lines), cursor.unit
     return Body(
-        [joined([block[at] for block in blocks]) for at in range(len(groups))],
+        [joined([block[at] for block in blocks]) for at in range(len(groups) + len(glimpsed))],
         len(starts),
         lambda row: f"{unit} {starts[row]}",
         np.searchsorted(starts, echoes).tolist(),
@@ -176,5 +194,5 @@ def _checked_rows(
 def _too_large(source: str, limit: str) -> LimitError:
     return LimitError(
         f"{source} has more than the limit of {limit}. Leave out the pairs that are beyond the "
-        "radius, or give the network and --radius in place of its sets."
+        f"radius, or give the network and {option('radius')} in place of its sets."
     )

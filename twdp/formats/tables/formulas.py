@@ -1,4 +1,4 @@
-"""The cells of a workbook that calamine gives as blank though they are not."""
+"""The formulas of a workbook that failed, or were never worked out. calamine does not tell."""
 
 import io
 import posixpath
@@ -7,10 +7,11 @@ import zipfile
 from xml.etree import ElementTree
 
 _ATTRIBUTES = r"([^<>]{0,300})"
-_FORMULA = r"<(?:\w+:)?f\b[^<>]{0,300}(?:/>|>[^<]*</(?:\w+:)?f>)"
-# A cell with an error as its value, and one with a formula but no value.
-_ERROR = re.compile(rf"<(?:\w+:)?c {_ATTRIBUTES}>(?:{_FORMULA})?<(?:\w+:)?v>(#[^<]{{1,20}})<")
-_UNSAVED = re.compile(rf"<(?:\w+:)?c {_ATTRIBUTES}>{_FORMULA}(?:<v ?/>|<v></v>)?</(?:\w+:)?c>")
+_CELL = rf"<(?:\w+:)?c\s{_ATTRIBUTES}>\s*+"
+_FORMULA = r"<(?:\w+:)?f\b[^<>]{0,300}(?:/>|>[^<]*</(?:\w+:)?f>)\s*+"
+_VALUE = r"<(?:\w+:)?v(?:\s[^<>/]{0,50})?>\s*+"
+_ERROR = re.compile(rf"{_CELL}(?:{_FORMULA})?{_VALUE}(#[^<\s]{{1,20}})\s*<")
+_COMPUTED = re.compile(rf"{_CELL}{_FORMULA}(?:{_VALUE}([^<]*))?")
 _PLACE = re.compile(r"""\br=["']([A-Z]{1,3})(\d{1,7})["']""")
 
 
@@ -35,12 +36,25 @@ def errors(xml: str) -> list[tuple[int, int, str]]:
     return [(int(at[2]) - 1, column_number(at[1]) - 1, text) for at, text in found if at]
 
 
-def first_unsaved(xml: str) -> str | None:
-    """A formula that no spreadsheet has worked out yet. One that gave empty text is not such."""
-    for cell in _UNSAVED.finditer(xml):
-        if 't="str"' not in cell[1] and (place := _PLACE.search(cell[1])):
-            return place[1] + place[2]
-    return None
+def asks_to_be_worked_out(data: bytes) -> bool:
+    """A program that writes formulas without their values says so, and a spreadsheet does not."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return bool(re.search(rb"fullCalcOnLoad=.(1|true)", archive.read("xl/workbook.xml")))
+
+
+def unsaved(xml: str, may_be_zeros: bool) -> dict[int, str]:
+    """For each column, from 0, its first formula that no spreadsheet has worked out yet.
+
+    Such a formula has no value, or from XlsxWriter 0. One that gave empty text is not such.
+    """
+    cells = [(cell[1], (cell[2] or "").strip()) for cell in _COMPUTED.finditer(xml)]
+    are_zeros = may_be_zeros and all(value in ("", "0") for _, value in cells)
+    first: dict[int, str] = {}
+    for attributes, value in cells:
+        is_unsaved = are_zeros if value else 't="str"' not in attributes
+        if is_unsaved and (place := _PLACE.search(attributes)):
+            first.setdefault(column_number(place[1]) - 1, place[1] + place[2])
+    return first
 
 
 def column_number(letters: str) -> int:

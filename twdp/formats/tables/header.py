@@ -7,7 +7,8 @@ from typing import NamedTuple
 from decompositions.errors import InputError, LimitError
 from twdp.formats.limits import MAX_COLUMNS, MAX_LINES_ABOVE_HEADER
 from twdp.formats.tables.cells import tidy
-from twdp.formats.tables.columns import Conventions, Layout
+from twdp.formats.tables.columns import Conventions
+from twdp.formats.tables.roles import Layout
 
 DELIMITERS = ",;\t|"
 

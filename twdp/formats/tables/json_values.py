@@ -9,15 +9,19 @@ import re
 from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
+from itertools import chain
 from numbers import Integral, Real
 from typing import Any
 
 from decompositions.errors import InputError, LimitError
+from twdp.formats.account import Reading
 from twdp.formats.limits import MAX_COLUMNS, MAX_EXPONENT, MAX_NESTING, MAX_NUMBER_LENGTH
 from twdp.formats.tables.cells import ABSENT, of_objects
-from twdp.formats.tables.columns import NODES, Conventions, Layout
-from twdp.formats.tables.table import Table
-from twdp.formats.text.numbers import parse_plain
+from twdp.formats.tables.columns import Conventions
+from twdp.formats.tables.records import Records
+from twdp.formats.tables.roles import NODES, Layout
+from twdp.formats.tables.samples import sample_of
+from twdp.formats.text.numbers import cell_text, parse_plain
 from twdp.formats.text.reading import quoted
 
 _EXACT_NUMBERS = {
@@ -90,30 +94,30 @@ def encode(value: Any) -> Any:
 def records_table(
     document: Mapping[str, Any],
     key: str,
-    source: str,
+    reading: Reading,
     layout: Layout,
     conventions: Conventions,
     fixed: Mapping[str, str],
-) -> Table:
+) -> Records:
     """A list of objects as a table. `fixed` has the keys of the required roles."""
-    records = document.get(key)
+    records, source = document.get(key), reading.source
     if not isinstance(records, list):
         raise InputError(f"{source}: expected a list under the key {key!r}.")
-    firsts: dict[str, Any] = {}
-    table = Table(source, {}, lambda row: f"{key}[{row}]", firsts, conventions.mark, is_sparse=True)
+    table = Records(
+        source, {}, lambda row: f"{key}[{row}]", reading, conventions.mark, is_sparse=True
+    )
     for row, record in enumerate(records):
         if not isinstance(record, dict):
             raise table.error(row, f"expected an object, but found {type(record).__name__}")
-        firsts.update({name: cell for name, cell in record.items() if firsts.get(name) is None})
-    if len(firsts) > MAX_COLUMNS:
+    keys = dict.fromkeys(chain.from_iterable(records))
+    if len(keys) > MAX_COLUMNS:
         raise LimitError(f"{source}: the {key} have more than {MAX_COLUMNS:,} different keys.")
-    headings = [heading for heading in firsts if heading not in fixed.values()]
+    headings = [heading for heading in keys if heading not in fixed.values()]
     places = conventions.assign(headings, layout._replace(required=()), f"{source}, {key}")
-    if layout is NODES and (label := conventions.label(headings)):
+    if layout is NODES and (label := conventions.chosen("node", headings)):
         places["label"] = headings.index(label)
     table.headings = {**fixed, **{role: headings[at] for role, at in places.items()}}
     for role, heading in table.headings.items():
-        firsts.pop(heading, None)
         cells: list[Any] = []
         try:
             for record in records:
@@ -121,7 +125,19 @@ def records_table(
         except InputError as error:
             raise table.error(len(cells), str(error)) from None
         table.cells[role] = of_objects(cells)
+    table.samples = _samples(records, [key for key in keys if key not in table.headings.values()])
     return table
+
+
+def _samples(records: list[dict[str, Any]], keys: list[str]) -> dict[str, list[str]]:
+    cells: dict[str, list[Any]] = {key: [] for key in keys}
+    for record in records if keys else ():
+        for key in cells.keys() & record.keys():
+            cells[key].append("..." if isinstance(record[key], list | dict) else record[key])
+    return {
+        key: sample_of(map(cell_text, column)) + [""] * (len(column) < len(records))
+        for key, column in cells.items()
+    }
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

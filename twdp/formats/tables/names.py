@@ -1,14 +1,13 @@
 """The names in one table, looked up among those of another."""
 
-import re
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from twdp.base.assumptions import warn
 from twdp.base.names import hint
+from twdp.formats.tables.alike import spellings
 from twdp.formats.tables.cells import (
     ABSENT,
     Cells,
@@ -64,17 +63,6 @@ class Names:
             closest = hint(str(name)[:100], self.labels)
         return f"{self.kind} {quoted(name)} is not in {self.home}{closest}"
 
-    def warn_of_look_alikes(self, advice: str) -> None:
-        """Where no list says what the names are, a second spelling would pass for a second name."""
-        text = _as_one_text(self.labels)
-        if text in (text.lower(), text.upper()) and _without_padding(text) == text:
-            return
-        seen: dict[str, Any] = {}
-        for label, spelling in zip(self.labels, spellings(self.labels), strict=True):
-            if seen.setdefault(spelling, label) != label:
-                pair = f"{quoted(seen[spelling])} and {quoted(label)}"
-                return warn(f"{self.home}: {pair} are taken as two {self.kind}s. {advice}")
-
     @cached_property
     def _by_label(self) -> dict[Any, int]:
         return {label: place for place, label in enumerate(self.labels)}
@@ -82,19 +70,3 @@ class Names:
     @cached_property
     def _by_text(self) -> dict[str, int]:
         return {tidy(str(label)): place for place, label in enumerate(self.labels)}
-
-
-def spellings(labels: Sequence[str]) -> list[str]:
-    """What is left of each label once case, doubled spaces and the zeros of 07.0 are gone."""
-    return _without_padding(_as_one_text(labels).casefold()).split("\0")[1 : len(labels) + 1]
-
-
-def _as_one_text(labels: Sequence[str]) -> str:
-    """One pass over a long text is far quicker than a pass over each label."""
-    return "\0".join(["", *labels, ""])
-
-
-def _without_padding(text: str) -> str:
-    for padding, plain in (r"\.0+\0", "\0"), (r"\x000+(?=\d)", "\0"), ("  +", " "):
-        text = re.sub(padding, plain, text)
-    return text

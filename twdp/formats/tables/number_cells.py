@@ -18,6 +18,23 @@ INFINITE = ("inf", "+inf", "infinity", "+infinity", "\u221e")
 
 _DIGITS_OF_A_FLOAT = 15  # up to here, no two decimals share a float
 _ROWS_AT_ONCE = 1 << 18
+# What programs write for "no data": rows of nines, and the ends of the integer types.
+_NINES = [10**digits - 1 for digits in range(2, 13)]
+_CODES = [
+    *_NINES,
+    9998,
+    99.9,
+    99.99,
+    999.9,
+    999.99,
+    9999.9,
+    9999.99,
+    32767,
+    32768,
+    2**31 - 1,
+    2**31,
+]
+_HUGE = 1e20
 
 
 class Amounts(NamedTuple):
@@ -31,6 +48,20 @@ class Amounts(NamedTuple):
             return self.values
         values, filler = in_one_type([self.values, as_array([default])])
         return np.where(self.are_given, values, filler)
+
+    def over(self, others: "Amounts") -> "Amounts":
+        """These, and the others where these give none."""
+        if not others.are_given.any():
+            return self
+        values = np.where(self.are_given, *in_one_type([self.values, others.values]))
+        return Amounts(values, self.are_given | others.are_given)
+
+    def take(self, rows: np.ndarray) -> "Amounts":
+        return Amounts(self.values[rows], self.are_given[rows])
+
+    @classmethod
+    def blank(cls, count: int) -> "Amounts":
+        return cls(np.zeros(count, np.int64), np.zeros(count, bool))
 
 
 class BadCell(Exception):
@@ -58,6 +89,19 @@ def in_one_type(arrays: list[np.ndarray]) -> list[np.ndarray]:
     if kind == np.float64 and any((np.abs(array.astype(float)) >= 2**53).any() for array in wholes):
         kind = np.dtype(object)
     return [array.astype(kind, copy=False) for array in arrays]
+
+
+def no_data_rows(values: np.ndarray, sign: int) -> np.ndarray:
+    """The rows that hold a code such as -9999, far beyond the other numbers of that sign."""
+    extreme = abs(values.max(initial=0) if sign > 0 else values.min(initial=0))
+    if not (extreme in _CODES or _HUGE <= extreme < 1e308):
+        return np.zeros(0, np.int64)
+    sizes = sign * np.clip(values, -1e308, 1e308).astype(float)
+    are_codes = np.isin(sizes, _CODES) | (sizes >= _HUGE)
+    usual = sizes[~are_codes].max(initial=0)
+    if sign > 0:  # a large number may well be meant
+        are_codes &= (sizes >= 9999) & (usual > 0)
+    return np.flatnonzero(are_codes & (sizes > 10 * usual))
 
 
 def texts_with(cells: Cells, signs: str) -> Iterator[tuple[int, str]]:

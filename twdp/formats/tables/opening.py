@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 from twdp.base.output import FilePath
-from twdp.formats.tables.columns import Conventions, Layout
+from twdp.formats.tables.columns import Conventions
 from twdp.formats.tables.delimited import parse_delimited
+from twdp.formats.tables.roles import Layout
 from twdp.formats.tables.sheet import Progress, Sheet
 from twdp.formats.text.reading import ZIP_START, as_text, read_bytes
 

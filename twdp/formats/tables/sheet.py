@@ -1,27 +1,27 @@
-"""Columns under headings, before they have roles: a CSV file, a worksheet or a GIS layer."""
+"""Columns under headings, before they have roles: a CSV file, a worksheet, a layer or a frame."""
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from twdp.base.assumptions import warn
+from twdp.formats.account import Reading, tally
+from twdp.formats.tables.alike import unified
 from twdp.formats.tables.cells import Cells, are_among
-from twdp.formats.tables.columns import Conventions, Layout
-from twdp.formats.tables.table import NO, NUMERIC_ROLES, YES, Table, could_be_unit
-
-SAMPLE_ROWS = 100
+from twdp.formats.tables.columns import Conventions
+from twdp.formats.tables.records import Records, could_be_unit
+from twdp.formats.tables.roles import NUMERIC_ROLES, ONLY_FOR_FLAGS, Layout
+from twdp.formats.tables.samples import further_words, may_hide_more
+from twdp.formats.tables.vocabulary import are_flags, word_of, words_in
 
 # Each group of columns is fetched as one array, row after row.
 Groups = Sequence[Sequence[int]]
 Progress = Callable[[float], None]
 
 _NO_UNIT = re.compile(r"[(\[]?[-\u2013\u2014]*[)\]]?|[(\[]?(units?|text)[)\]:]?", re.IGNORECASE)
-_TELLING = re.compile(
-    "servic|activ|enabl|disabl|open|close|status|exist|install|requir|mandat|cover|detect", re.I
-)
+_NAMES = (("source", "target"), ("set",), ("node",), ("group",))
 
 
 class Body(NamedTuple):
@@ -33,55 +33,85 @@ class Body(NamedTuple):
 
 @dataclass
 class Sheet:
+    """`fetch` takes groups, and then single columns of which the start of each cell will do."""
+
     source: str
     header_place: str
     headings: list[str]
     sample: list[list[str]]  # the first rows, as wide as the header
-    fetch: Callable[[Groups], Body]
+    fetch: Callable[[Groups, Sequence[int]], Body]
+    reading: Reading
     decimal: str | None
     may_group_with_points: bool = False
     may_have_units: bool = True
 
-    def table(self, layout: Layout, conventions: Conventions) -> Table:
-        return self.table_of(conventions.assign(self.headings, layout, self.header_place))
+    def top(self, at: int) -> list[str]:
+        return [row[at] for row in self.sample]
 
-    def table_of(self, places: dict[str, int]) -> Table:
-        body = self.fetch([[at] for at in places.values()])
-        unused = {
-            heading: next((row[at] for row in self.sample if re.search(r"\d", row[at])), "")
-            for at, heading in enumerate(self.headings)
-            if heading and at not in places.values()
+    def places(self, layout: Layout, conventions: Conventions) -> dict[str, int]:
+        """The column of each role."""
+        places = conventions.assign(self.headings, layout, self.header_place)
+        return {
+            role: at
+            for role, at in places.items()
+            if role not in ONLY_FOR_FLAGS
+            or conventions.named(role, [self.headings[at]])
+            or are_flags(words_in(self.top(at)) - {word_of(role), word_of(self.headings[at])})
         }
-        table = Table(
-            self.source,
-            dict(zip(places, body.columns, strict=True)),
-            body.place,
-            unused,
-            self.decimal,
-            self.may_group_with_points,
-            headings={role: self.headings[at] for role, at in places.items()},
-            unused_flags=tuple(filter(self._holds_telling_flags, unused)),
-        )
+
+    def table(self, layout: Layout, conventions: Conventions) -> Records:
+        places = self.places(layout, conventions)
+        spare = [at for at, name in enumerate(self.headings) if name and at not in places.values()]
+        has_units = self.starts_with_units(places)
+        samples = {at: self.top(at)[has_units:] for at in [*spare, *places.values()]}
+        glimpsed = [at for at in spare if may_hide_more(self.top(at))]
+        body = self.fetch([[at] for at in places.values()], glimpsed)
+        for at, column in zip(glimpsed, body.columns[len(places) :], strict=True):
+            samples[at] += further_words(column)
+        if body.echoes:
+            samples = {at: [c for c in samples[at] if c != self.headings[at]] for at in samples}
+        table = self.records(dict(zip(places, body.columns, strict=False)), body.place)
+        table.headings = {role: self.headings[at] for role, at in places.items()}
+        table.samples = {self.headings[at]: sample for at, sample in samples.items()}
         is_data = np.ones(body.height, bool)
         is_data[list(body.echoes)] = False
-        if body.echoes and _are_names_too(table.where(is_data), body):
+        if body.echoes and _are_names_too(table.where(is_data), body, conventions):
             is_data[:] = True
-        if self.may_have_units and self.sample and is_row_of_units(self.sample[0], places):
-            is_data[0] = False
-        if not is_data.any():
-            warn(f"{self.source} has a header, but no rows.")
-        return table.where(is_data)
+        is_data[:has_units] = False
+        tally(self.reading.left_out, "units, or the header again", ~is_data)
+        return _with_alike_as_one(table.where(is_data), conventions)
 
-    def _holds_telling_flags(self, heading: str) -> bool:
-        if not _TELLING.search(heading):
+    def records(self, cells: dict[str, Cells], place: Callable[[int], str]) -> Records:
+        table = Records(self.source, cells, place, self.reading)
+        return replace(
+            table, decimal=self.decimal, may_group_with_points=self.may_group_with_points
+        )
+
+    def starts_with_units(self, places: dict[str, int]) -> bool:
+        """The first row names nothing, and has only dashes or words such as "km" for numbers."""
+        if not (self.may_have_units and self.sample):
             return False
-        at = self.headings.index(heading)
-        words = {row[at].casefold().removesuffix(".0") for row in self.sample}
-        may_differ = len(words) > 1 or (len(self.sample) == SAMPLE_ROWS and words != {""})
-        return may_differ and (words <= {*YES, *NO, ""} or "existing" in words)
+        row = self.sample[0]
+        if row != self.headings:  # a heading may be merged with the cell under it
+            row = [
+                "" if cell == name else cell for cell, name in zip(row, self.headings, strict=True)
+            ]
+        names = [row[at] for role, at in places.items() if role not in NUMERIC_ROLES]
+        return all(map(_NO_UNIT.fullmatch, names)) and all(
+            _NO_UNIT.fullmatch(cell) or could_be_unit(cell) for cell in row
+        )
 
 
-def _are_names_too(rest: Table, body: Body) -> bool:
+def _with_alike_as_one(table: Records, conventions: Conventions) -> Records:
+    for roles in _NAMES:
+        if any(conventions.marks("alike", table.headings.get(role, "")) for role in roles):
+            columns, changed = unified([table.cells[role] for role in roles])
+            table.cells.update(zip(roles, columns, strict=True))
+            tally(table.reading.merged, "names that are alike", changed)
+    return table
+
+
+def _are_names_too(rest: Records, body: Body, conventions: Conventions) -> bool:
     """Joined files repeat their header, but under "u,v" the row "u,v" may be an edge."""
     if rest.unused or not rest.cells.keys() <= {"source", "target", "set", "node"}:
         return False
@@ -90,16 +120,9 @@ def _are_names_too(rest: Table, body: Body) -> bool:
         for heading in rest.headings.values()
     ]
     if any(are_names) and not all(are_names):
-        warn(
+        conventions.warn_of(
+            next(iter(rest.headings.values())),
             f"{rest.source}, {body.place(body.echoes[0])}: this row is kept, though it says what "
-            "the header says. Remove it if it is a header, and otherwise rename the columns."
+            "the header says. Remove it if it is a header.",
         )
     return any(are_names)
-
-
-def is_row_of_units(row: list[str], places: dict[str, int]) -> bool:
-    """It names nothing, and has only dashes or words such as "km" where numbers belong."""
-    names = [row[at] for role, at in places.items() if role not in NUMERIC_ROLES]
-    return all(map(_NO_UNIT.fullmatch, names)) and all(
-        _NO_UNIT.fullmatch(cell) or could_be_unit(cell) for cell in row
-    )

@@ -4,6 +4,7 @@ This takes only what the csv module would read in the same way, and leaves it th
 """
 
 import re
+from collections.abc import Sequence
 from unicodedata import normalize
 
 import numpy as np
@@ -12,6 +13,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from twdp.formats.tables.cells import MAX_PACKED_BYTES, Cells
 from twdp.formats.tables.sheet import Groups
 
+GLIMPSE = 24  # bytes, which is enough for any word of the vocabulary
+
 _QUOTE, _LINE_END = ord('"'), ord("\n")
 _ODD_SPACES = "\x1c\x1d\x1e\x1f"
 _ODD_SPACE = re.compile(r"[^\S \t\n]|[\u200b\ufeff]")
@@ -19,8 +22,13 @@ _ODD_SPACE = re.compile(r"[^\S \t\n]|[\u200b\ufeff]")
 _KEEPS = np.tri(MAX_PACKED_BYTES + 1, MAX_PACKED_BYTES, -1, np.uint8) * np.uint8(255)
 
 
-def split_block(block: str, delimiter: str, width: int, groups: Groups) -> list[Cells] | None:
-    """The groups' cells, if every line ends, and has `width` cells and nothing after them."""
+def split_block(
+    block: str, delimiter: str, width: int, groups: Groups, glimpsed: Sequence[int] = ()
+) -> list[Cells] | None:
+    """The groups' cells, if every line ends, and has `width` cells and nothing after them.
+
+    The glimpsed columns follow, with their long cells cut.
+    """
     if not block.endswith("\n") or not _is_tidy(block):
         return None
     letters = np.frombuffer(block.encode() + bytes(MAX_PACKED_BYTES), np.uint8)
@@ -33,6 +41,7 @@ def split_block(block: str, delimiter: str, width: int, groups: Groups) -> list[
     if any(lengths[:, group].max() > MAX_PACKED_BYTES for group in groups):
         return None
     columns = [_cut(letters, starts[:, at].ravel(), lengths[:, at].ravel()) for at in groups]
+    columns += [_cut(letters, starts[:, at], lengths[:, at].clip(0, GLIMPSE)) for at in glimpsed]
     if any(space in block for space in " \t\v\f" if space != delimiter) or '"' in block:
         return [np.strings.strip(column) for column in columns]
     return columns

@@ -1,10 +1,14 @@
 """Numbers as people write them: 1,234.5 and 1.234,5 and 1 234,5 are the same."""
 
+import math
 import re
 from collections.abc import Iterable
 from decimal import Decimal
 
+import numpy as np
+
 from decompositions.errors import InputError
+from twdp.base.advice import option
 from twdp.formats.limits import MAX_EXPONENT, MAX_NUMBER_LENGTH
 from twdp.formats.text.reading import quoted
 
@@ -38,7 +42,8 @@ def parse_number(text: str, marks: str = ".") -> Written:
     if len(readings) > 1:
         raise InputError(
             f"{text!r} may mean {' or '.join(sorted(readings))}. "
-            "Drop the thousands separator, or give --decimal point or --decimal comma"
+            f"Drop the thousands separator, or give {option('decimal', 'point')} or "
+            f"{option('decimal', 'comma')}"
         )
     if readings:
         return parse_plain(readings.pop())
@@ -63,6 +68,16 @@ def parse_plain(text: str) -> Written:
 def number_text(number: float) -> str:
     """Workbooks and map layers hold the name 12 as the float 12.0."""
     return str(int(number)) if number.is_integer() and abs(number) < 2**53 else repr(number)
+
+
+def cell_text(cell: object, mark: str = ".") -> str:
+    """A typed cell as text. A float32 means the decimal that it prints as."""
+    if isinstance(cell, float | np.floating):
+        number = float(str(cell)) if isinstance(cell, np.floating) else cell
+        return "" if math.isnan(number) else number_text(number).replace(".", mark)
+    if isinstance(cell, np.ndarray):  # it would print with gaps
+        cell = cell.tolist()
+    return "" if cell is None else str(cell).encode(errors="replace").decode()
 
 
 def shown_mark(texts: Iterable[str]) -> str | None:

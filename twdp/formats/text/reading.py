@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import IO
 
 from decompositions.errors import InputError, LimitError
+from twdp.base.advice import option
 from twdp.base.assumptions import warn
 from twdp.base.output import FilePath, cause_of
 from twdp.formats.limits import ALWAYS_UNPACKED_BYTES, MAX_EXPANSION, MAX_FILE_BYTES
@@ -153,6 +154,10 @@ def _western_encoding(data: bytes, path: FilePath, first_fault: int) -> str:
     line = data.count(b"\n", 0, first_fault) + 1
     problem = f"{path}, line {line}: byte 0x{data[first_fault]:02x} is not UTF-8"
     if _NOT_WESTERN.search(data):
-        raise InputError(f"{problem}. Save the file as UTF-8, or give --encoding, such as cp1251.")
-    warn(f"{problem}, so the file is read as Windows-1252. If names look wrong, give --encoding.")
+        example = option("encoding", "cp1251")
+        raise InputError(f"{problem}. Save the file as UTF-8, or name its encoding: {example}.")
+    warn(
+        f"{problem}, so the file is read as Windows-1252. If the names look right, give "
+        f"{option('encoding', 'cp1252')}; if not, name another encoding."
+    )
     return "cp1252"

@@ -1,15 +1,16 @@
 """Columns of names and numbers, from any format, and errors that say where a row stands."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
 from decompositions.errors import InputError
-from twdp.base.assumptions import warn
 from twdp.base.numbers import as_array, in_units
+from twdp.formats.account import Reading
 from twdp.formats.tables.cells import (
     ABSENT,
     NOT_AVAILABLE,
@@ -19,37 +20,46 @@ from twdp.formats.tables.cells import (
     distinct,
     listed,
 )
+from twdp.formats.tables.columns import column_option
 from twdp.formats.tables.names import Names
 from twdp.formats.tables.number_cells import INFINITE, Amounts, BadCell, read_numbers, texts_with
-from twdp.formats.text.numbers import CURRENCY_SIGNS, shown_mark
+from twdp.formats.tables.roles import NUMERIC_ROLES
+from twdp.formats.tables.vocabulary import METRES, NO, YES, word_of
+from twdp.formats.text.numbers import CURRENCY_SIGNS, parse_plain, shown_mark
 from twdp.formats.text.reading import quoted
 
-NUMERIC_ROLES = ("length", "weight", "x", "y", "cost", "distance", "radius")
-YES = ("1", "true", "t", "yes", "y", "on", "x")
-NO = ("0", "false", "f", "no", "n", "off")
 TOTAL = re.compile(r"(grand )?(totals?|sum):?", re.IGNORECASE)
 
 _NEVER_NEGATIVE = ("length", "cost", "distance", "radius", "area")
-_NOT_AN_AMOUNT = re.compile(r"(osm|f|object|.*[ _])?id|key|ref|street_count|lon|lat", re.IGNORECASE)
-_POINT_ZERO = re.compile(r"^(-?\d+)(\.0+)?(e\+00)?$")  # as pandas and numpy write whole numbers
+_LENGTHS = ("length", "reverse_length", "distance")
 _UNIT = re.compile(r"[(\[].*[)\]]|[^\d#]{1,12}[23]?(/\D{1,5})?")
-_LIKELY_AMOUNT = re.compile("area|catch|pop|kw|len|time|cost", re.IGNORECASE)
-_STARTS_AS_A_NUMBER = re.compile(rf"[{CURRENCY_SIGNS}]* ?[.,]?\d")
 
 
-@dataclass
-class Table:
+@dataclass(eq=False)
+class Records:
     """`cells` holds a column for each role. A number may still be text."""
 
     source: str
     cells: dict[str, Cells]
     place: Callable[[int], str]
-    unused: Mapping[str, Any] = field(default_factory=dict)  # other headings, with a first cell
+    reading: Reading  # the tables of one file share it
     decimal: str | None = None  # the mark, where the user or the format has said
     may_group_with_points: bool = False
     is_sparse: bool = False  # a row may leave a number out, as attributes of a graph may
-    headings: Mapping[str, str] = field(default_factory=dict)  # by role
-    unused_flags: tuple[str, ...] = ()  # headings that sound as if their yes and no should matter
+    crs: str | None = None  # of x and y, where a map layer gave them
+    headings: dict[str, str] = field(default_factory=dict)  # by role
+    samples: dict[str, list[str]] = field(default_factory=dict)  # by heading, used or not
+    # The numbers that were taken for each role, and where each stood.
+    taken: dict[str, tuple[np.ndarray, Callable[[int], str]]] = field(default_factory=dict)
+
+    @property
+    def unused(self) -> list[str]:
+        return [heading for heading in self.samples if heading not in self.headings.values()]
+
+    def release(self, role: str) -> None:
+        """Leave a column unused after all."""
+        self.cells.pop(role, None)
+        self.headings.pop(role, None)
 
     @property
     def height(self) -> int:
@@ -64,12 +74,12 @@ class Table:
     def error(self, row: int, cause: str) -> InputError:
         return InputError(self.at(row, cause))
 
-    def take(self, rows: np.ndarray) -> "Table":
+    def take(self, rows: np.ndarray) -> "Records":
         """These rows, which still know where they stood."""
         cells, place = {role: column[rows] for role, column in self.cells.items()}, self.place
         return replace(self, cells=cells, place=lambda row: place(rows[row]))
 
-    def where(self, are_kept: np.ndarray) -> "Table":
+    def where(self, are_kept: np.ndarray) -> "Records":
         return self if are_kept.all() else self.take(np.flatnonzero(are_kept))
 
     def filled(self, role: str) -> Cells:
@@ -90,10 +100,12 @@ class Table:
             raise self.error(row, known.unknown(self.cell(role, row)) + advice)
         return numbers
 
-    def numbers(self, role: str, blanks: tuple[str, ...] | None = None) -> Amounts:
+    def numbers(
+        self, role: str, blanks: tuple[str, ...] | None = None, may_be_negative: bool = False
+    ) -> Amounts:
         """With `blanks`, a cell may be empty or one of those words. No column gives no numbers."""
         if role not in self.cells:
-            return Amounts(np.zeros(self.height, np.int64), np.zeros(self.height, bool))
+            return Amounts.blank(self.height)
         self._refuse_two_currencies(role)
         if blanks is None and self.is_sparse:
             blanks = ()
@@ -104,10 +116,11 @@ class Table:
             advice = ". If this is a row of units, remove it" if is_unit else ""
             cause = f"the {role} {bad.cause}{'' if self.is_sparse else advice}"
             raise self.error(bad.row, cause) from None
-        if role in _NEVER_NEGATIVE and (are_negative := numbers.values < 0).any():
-            row = int(are_negative.argmax())
+        if role in _NEVER_NEGATIVE and not may_be_negative and (numbers.values < 0).any():
+            row = int((numbers.values < 0).argmax())
             raise self.error(row, f"the {role} {self.cell(role, row)} is negative")
-        return numbers
+        self.taken[role] = numbers.values, self.place
+        return self._in_metres(numbers) if role in _LENGTHS and "unit" in self.cells else numbers
 
     def one_each(
         self, role: str, numbers: Amounts, owners: np.ndarray, names: Names, advice: str = ""
@@ -129,42 +142,39 @@ class Table:
         """The column's different cells in lower case, and each row's number among them."""
         rows, numbers = distinct(self.cells[role])
         cells = listed(self.cells[role][rows])
-        words = ["" if cell in (ABSENT, None) else str(cell).casefold() for cell in cells]
-        return [_POINT_ZERO.sub(r"\1", word) for word in words], numbers
+        return ["" if cell in (ABSENT, None) else word_of(cell) for cell in cells], numbers
+
+    def saying(self, role: str, wanted: Collection[str]) -> np.ndarray:
+        """The rows that hold one of these words."""
+        if role not in self.cells:
+            return np.zeros(self.height, bool)
+        words, numbers = self.words(role)
+        return np.array([word in wanted for word in words], bool)[numbers]
+
+    def check_words(self, role: str, known: Collection[str], cause: str) -> None:
+        if not (are_known := self.saying(role, known)).all():
+            row, heading = int(are_known.argmin()), self.headings.get(role, role)
+            advice = f"Write 1 or 0, or give {column_option('unused', heading)}"
+            raise self.error(
+                row, f"{quoted(self.cell(role, row))} under {heading} {cause}. {advice}"
+            )
 
     def flags(self, role: str) -> np.ndarray:
         """The rows that say yes. A blank says no, as does a missing column."""
         if role not in self.cells:
             return np.zeros(self.height, bool)
-        words, numbers = self.words(role)
-        for number, word in enumerate(words):
-            if word not in (*YES, *NO, "", role):
-                row = int((numbers == number).argmax())
-                cause = f"{quoted(self.cell(role, row))} under {role} is neither yes nor no"
-                raise self.error(row, f"{cause}. Write 1 or 0, or rename the column")
-        return np.array([word in (*YES, role) for word in words], bool)[numbers]
+        yes = (*YES, word_of(role))
+        self.check_words(role, (*yes, *NO, ""), "is neither yes nor no")
+        return self.saying(role, yes)
 
-    def warn_if_overlooked(self, role: str) -> None:
-        """A column of numbers under an unknown heading may be the one that is missing."""
-        headings = [
-            quoted(heading)
-            for heading, first in self.unused.items()
-            if _STARTS_AS_A_NUMBER.match(str(first)) and not _NOT_AN_AMOUNT.fullmatch(heading)
-            if heading not in self.unused_flags
-        ]
-        headings.sort(key=lambda heading: not _LIKELY_AMOUNT.search(heading))
-        if headings and role not in self.cells:
-            warn(
-                f"{self.source} has no {role} column, so every {role} is 1. "
-                f"To use {' or '.join(headings[:3])}, give --column {role}=NAME."
-            )
-
-    def warn_of_unused_flags(self, *roles: str) -> None:
-        for heading in self.unused_flags:
-            warn(
-                f"{self.source}: the column {quoted(heading)} is left out. If it matters, give it "
-                f"as 1 and 0 under {' or '.join(roles)}; if not, remove it."
-            )
+    def _in_metres(self, lengths: Amounts) -> Amounts:
+        if (are_odd := lengths.are_given & ~self.saying("unit", METRES)).any():
+            row = int(are_odd.argmax())
+            raise self.error(row, "the unit is none of mm, cm, m, km, in, ft, yd, kft and mi")
+        units, numbers = self.words("unit")
+        pairs = zip(lengths.values.tolist(), numbers.tolist(), strict=True)
+        metres = (Decimal(str(length)) * METRES.get(units[unit], 0) for length, unit in pairs)
+        return lengths._replace(values=as_array([parse_plain(str(each)) for each in metres]))
 
     def _refuse_two_currencies(self, role: str) -> None:
         first = None
