@@ -214,7 +214,9 @@ def _solution(document: Mapping[str, Any]) -> Solution:
 def _result(document: Mapping[str, Any]) -> Result:
     pairs = decode(document["assignment"])
     assignment = None if pairs is None else dict(pairs)
-    extras = {key: decode(document[key]) for key in ("method", "bound") if key in document}
+    extras = {
+        key: decode(document[key]) for key in ("method", "bound", "reason") if key in document
+    }
     return Result(decode(document["value"]), assignment, document["status"], **extras)
 
 
