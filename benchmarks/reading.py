@@ -1,5 +1,6 @@
-"""From large CSV files to the answer, beside pandas reading the same files."""
+"""From large files to the answer, beside what it takes only to read them."""
 
+import math
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
@@ -37,6 +38,41 @@ def rows() -> Iterator[Row]:
         yield Row(
             work, format_seconds(seconds), "", f"{memory / 1e9:.2f} GB", "under 2 GB", memory < 2e9
         )
+        write_newick(folder / "tree.nwk", 10_000)
+        yield _diversity(folder / "tree.nwk", "a random tree of 10,000")
+    if (influenza := instances.DATA / "originals/genbank_H1N1pdm_USA.rooted.tre").exists():
+        yield _diversity(influenza, "an influenza tree of 7,715")
+
+
+def _diversity(path: Path, tree: str) -> Row:
+    def read() -> coverage.Instance:
+        columns = {"weight": "length"}
+        return formats.read_instance(path, radius=math.inf, direction="downstream", columns=columns)
+
+    coverage.solve(read(), 100)  # loads the kernels
+    reading = timed(read, 3)[0]
+    whole, best = timed(lambda: coverage.solve(read(), 100), 3)
+    assert (best.status, len(best.selected)) == ("optimal", 100)
+    return Row(
+        f"Phylogenetic diversity, 100 tips of {tree}: file to answer",
+        format_seconds(whole),
+        f"reading it takes {format_seconds(reading)}",
+        f"{whole / reading:.2f} times that",
+        "at most 3",
+        whole <= 3 * reading,
+    )
+
+
+def write_newick(path: Path, tips: int) -> None:
+    """Two lineages, drawn at random, merge until one is left."""
+    random = np.random.default_rng(0)
+    clades = [f"tip_{number}" for number in range(tips)]
+    while len(clades) > 1:
+        pair = [clades.pop(random.integers(len(clades))) for _ in range(2)]
+        clades.append(
+            f"({pair[0]}:{random.exponential(0.01):.5f},{pair[1]}:{random.exponential(0.01):.5f})"
+        )
+    path.write_text(f"{clades[0]};\n")
 
 
 def write_tree(folder: Path, nodes: int, prefix: str = "n") -> None:

@@ -46,6 +46,52 @@ def on_sites(note, sites, first, followed):
 
 CASES = [
     case(
+        "which way each edge runs",
+        DOWN,
+        2,
+        {
+            "directed=is_bidirectional": 2,
+            "two_way=is_bidirectional": 3,
+            "unused=is_bidirectional": 2,
+        },
+        edges="u,v,is_bidirectional / a,b,1 / c,b,1",
+    ),
+    case(
+        "which way each edge runs",
+        DOWN,
+        2,
+        {"oneway=flow": 3, "unused=flow": 2},
+        edges="u,v,flow / a,b,FT / c,b,TF",
+    ),
+    case(
+        "which way each edge runs",
+        "--radius 1",
+        3,
+        {"--direction both": 3, "unused=dir_flag": 3},
+        edges="u,v,dir_flag / a,b,-1 / c,b,0",
+    ),
+    case(
+        "the rows are taken as nodes",
+        "--radius 5",
+        2,
+        {"node=rows": 2, "set=rows": 3},
+        sets=",1,2,3 / p,1,1,1 / q,1,9,9",
+    ),
+    case(
+        "'elderly' is taken as a site",
+        "--radius 500",
+        2,
+        {"weight=elderly": 700, "unused=elderly": 1, "as_is=elderly": 2},
+        sets="node,elderly,Mill,Glen / n1,700,100,900 / n2,200,900,900 / n3,300,900,100",
+    ),
+    case(
+        "lie in different parts",
+        "--radius 1",
+        2,
+        {"alike=u": 3, "as_is=u": 2},
+        edges="u,v / a.1,b.1 / a.2,b.2 / a.3,b.3 / b,c",
+    ),
+    case(
         "'False' under 'closed'",
         "--radius 9",
         5,
@@ -82,12 +128,13 @@ CASES = [
     ),
     case(
         "'Is Live' is left out",
-        "--radius 9 --direction both",
+        "--radius 9 --direction downstream",
         5,
         {
             '"switch=Is Live"': 3,
             '"out_of_service=Is Live"': 2,
-            '"oneway=Is Live"': 5,
+            '"directed=Is Live"': 5,
+            '"two_way=Is Live"': 5,
             '"unused=Is Live"': 5,
         },
         edges=feeder("enabled,Is Live", "1,Y", "1,N"),

@@ -21,7 +21,7 @@ from twdp.formats.saved.loading import instance_from_json
 from twdp.formats.sets.choices import Choices
 from twdp.formats.sets.matrix import of_matrix
 from twdp.formats.sets.members import of_rows
-from twdp.formats.sets.sites import layout_beside, sites_on
+from twdp.formats.sets.sites import layout_beside, sites_beside, sites_on
 from twdp.formats.sets.wide_shape import holds_flags, wide_shape
 from twdp.formats.sources import Sources
 from twdp.formats.tables.columns import Conventions, column_option
@@ -129,7 +129,10 @@ def _with_sets(
         listed = of_rows(builder, table, conventions)
     choices = Choices(listed.names)
     choices.add(listed.table, listed.owners)
-    if sites := sources.table("sites", layout_beside(listed.table)):
+    sites = None
+    if "sites" in sources:
+        sheet = sources.sheet("sites", [layout_beside(listed.table)])
+        sites = sites_beside(sheet, listed, conventions)
         choices.add(sites, sites.among("set", listed.names))
     if listed.distances is None and (has_radius or choices.has_radii):
         raise InputError(

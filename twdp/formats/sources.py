@@ -121,7 +121,7 @@ class Sources:
         """What GDAL reads, or a GeoDataFrame."""
         given = self._given[kind]
         if _is_frame(given):
-            if not (hasattr(type(given), "crs") and given.ndim == 2 and given.active_geometry_name):
+            if given.ndim != 2 or not hasattr(getattr(given, "geometry", None), "to_wkb"):
                 return None
         elif suffix_of(given) not in (*LAYER_SUFFIXES, ".dbf"):
             return None

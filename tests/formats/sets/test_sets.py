@@ -241,6 +241,7 @@ def test_sites_describe_listed_sets(tables, sets):
 def test_sites_beside_sets_must_name_them(tables):
     sets = "set,node,cost / A,x,1 / B,y,2"
     assert tables(sets=sets, sites="node,cost / B,5").costs == {"A": 1, "B": 5}
+    assert tables(sets=sets, sites="name,code,cost / The Mill,B,5").costs == {"A": 1, "B": 5}
     with pytest.raises(InputError, match="line 2: set 'D' is not in sets"):
         tables(sets=sets, sites="site,cost / D,5")
 

@@ -79,6 +79,9 @@ def _best_role(
         may_weigh = own.is_of_reaches or (own.nodes is None and is_likely("weight", heading))
         roles = ["weight"] * may_weigh + [role for role in roles if role != "weight"]
     likely = [role for role in roles if is_likely(role, heading)]
+    numbers = numbers_in(cells)
+    if not likely and (max(numbers) <= 0 or (len(numbers) > 2 and len(set(numbers)) == 1)):
+        return None  # it would set no row apart from another
     return next(iter(likely + roles), None)
 
 

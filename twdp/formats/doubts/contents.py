@@ -24,9 +24,10 @@ _NO_AMOUNT = re.compile(
     r"|(from|to) ?node)$"
 )
 _MARGIN = re.compile(
-    r"^(total |fixed )?(pop|population|people|persons|residents|households|customers|demand|load"
-    r"|weights?|area|cost|price|capex|radius|capacity|(\w+ |geo|object|f)?id|code|fips|zip|km|kw"
-    r"|minutes|time|distance|length|min|max|mean|nearest)( ?\d{4}| k[mw]| sq ?km| usd| eur)?$"
+    r"^((tot|total|fixed|no|number) )?((tot)?pop(ulation)?|people|persons|residents|inhabitants"
+    r"|households|homes|dwellings|customers|patients|jobs|count|size|demand|load|weights?|area|cost"
+    r"|price|capex|radius|capacity|(\w+ |geo|object|f)?id|code|fips|zip|km|kw|minutes|time|distance"
+    r"|length|min|max|mean|nearest)( ?\d{2,4}| k[mw]| sq ?km| usd| eur| total)?$"
 )
 _WORD_START = re.compile(r"(?<=[a-z])(?=[A-Z])|[\W_]+")
 _MANY = 5

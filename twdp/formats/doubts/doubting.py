@@ -18,6 +18,7 @@ _DOUBTS = (
     wide.odd_columns,
     wide.odd_rows,
     network.direction,
+    network.unused_ways,
     network.ways_back,
     network.weights_on_edges,
     network.missing_weights,

@@ -73,7 +73,10 @@ class Findings:
         for table in self.tables:
             own = table.reading
             reading = found.setdefault(id(own), replace(own, used={}, unused=list(own.unused)))
-            reading.used = table.headings | reading.used
+            used = dict(table.headings)
+            if "label" in used:  # a graph's nodes go by an attribute
+                used["node"] = used.pop("label")
+            reading.used |= {role: used[role] for role in used if role not in reading.used}
             reading.unused += [each for each in table.unused if each not in reading.unused]
         sheets = {(each.source, each.sheet) for each in found.values()}
         for reading in found.values():  # a sheet that another table came from was not left

@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from twdp.formats.doubts.findings import Findings
 from twdp.formats.tables.alike import joining_stems, spelt_twice
-from twdp.formats.tables.cells import are_blank
+from twdp.formats.tables.cells import are_blank, first_rows, of_texts
 from twdp.formats.tables.columns import column_option
 from twdp.formats.tables.records import Records
 from twdp.formats.text.reading import quoted
@@ -20,11 +22,9 @@ def nodes_alike(found: Findings) -> None:
     if _warn_of_spellings(found, table, role, labels, can_merge) or not edges or found.listed:
         return
     if stems := joining_stems(labels, found.network):
-        first: dict[str, str] = {}
-        pairs = (
-            (first.setdefault(stem, name), name) for stem, name in zip(stems, labels, strict=True)
+        one, other = (
+            labels[at] for at in _alike_but_apart(stems, found.network.host.forest.parent)
         )
-        one, other = next(pair for pair in pairs if pair[0] != pair[1])
         heading = edges.headings["source"]
         found.conventions.warn_of(
             heading,
@@ -33,6 +33,15 @@ def nodes_alike(found: Findings) -> None:
             f"{found.network.host.parts:,}. To drop the suffixes, give "
             f"{column_option('alike', heading)}.",
         )
+
+
+def _alike_but_apart(stems: list[str], parents: np.ndarray) -> tuple[int, int]:
+    roots = np.where(parents < 0, np.arange(len(parents)), parents)
+    for _ in range(len(parents).bit_length()):
+        roots = roots[roots]
+    first = first_rows(of_texts(stems))
+    other = int((roots != roots[first]).argmax())
+    return first[other], other
 
 
 def sets_alike(found: Findings) -> None:

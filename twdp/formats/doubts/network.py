@@ -9,12 +9,14 @@ from twdp.base.assumptions import warn
 from twdp.base.names import some_of
 from twdp.formats.doubts.contents import is_likely, numbers_in
 from twdp.formats.doubts.findings import Findings
-from twdp.formats.networks.traffic import BACKWARD, FORWARD, ways_of
+from twdp.formats.networks.traffic import BACKWARD, FLAG_ROLES, FORWARD, WAY_WORDS, ways_of
 from twdp.formats.tables.cells import first_rows
 from twdp.formats.tables.columns import column_option, squeezed
+from twdp.formats.tables.vocabulary import are_flags, words_in
 from twdp.formats.text.reading import quoted
 
 _OF_RIVERS = re.compile("comid|nhdplusid|hydroseq|hyrivid|reachcode|flowdir|strahler|streamorder?")
+_OF_WAYS = re.compile(r"(one|two).?way|direct(ed|ion)|(\b|_)(bi)?dir(\b|_)", re.IGNORECASE)
 _WAY_BACK = re.compile(r"rev|back|opposite|(\b|_)(ba|tf)(\b|_)|^rcost$", re.IGNORECASE)
 
 
@@ -27,7 +29,9 @@ def direction(found: Findings) -> None:
         signs = [name for name in found.spare(edges) if _OF_RIVERS.fullmatch(squeezed(name))]
         ways = ways_of(edges, False)
         if ways is not None and np.isin(ways, (FORWARD, BACKWARD)).any():
-            signs = [edges.headings.get("directed") or edges.headings["oneway"]]
+            signs = [
+                name for role, name in edges.headings.items() if role in ("oneway", *FLAG_ROLES)
+            ]
         if signs:
             choices = ", ".join(option("direction", each) for each in ("upstream", "downstream"))
             warn(
@@ -53,6 +57,33 @@ def direction(found: Findings) -> None:
                 "'u' and 'v' turn some streets round. To follow it, give "
                 f"{option('columns', {'source': 'from', 'target': 'to'})}.",
             )
+
+
+def unused_ways(found: Findings) -> None:
+    """A column that says which edges are one-way matters even if all its rows say the same."""
+    own, conventions = found.builder.tables, found.conventions
+    if not own.edges or own.written_targets is None or own.ways is not None or own.is_of_reaches:
+        return
+    for heading, cells in found.spare(own.edges).items():
+        words = words_in(cells)
+        is_telling = _OF_WAYS.search(heading) or words & {"ft", "tf"} or words >= {"f", "t", "b"}
+        if not (is_telling and words <= WAY_WORDS and words != {""}):
+            continue
+        found.speak_of(own.edges, [heading])
+        if found.listed or conventions.direction == "both":
+            continue
+        advice = f"To follow it, give {column_option('oneway', heading)}"
+        if are_flags(words):
+            advice = (
+                f"If a yes is one-way, give {column_option('directed', heading)}; if it is "
+                f"two-way, {column_option('two_way', heading)}"
+            )
+        if not conventions.follows_edges:
+            advice = f"To take every edge both ways, give {option('direction', 'both')}"
+        return warn(
+            f"{own.edges.source}: {quoted(heading)} is left out, though it may say which way each "
+            f"edge runs. {advice}. If it does not matter, give {column_option('unused', heading)}."
+        )
 
 
 def ways_back(found: Findings) -> None:

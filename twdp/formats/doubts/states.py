@@ -44,7 +44,7 @@ def unclear_service(found: Findings) -> None:
             is_named = bool(conventions.named(role, [heading]))
             words, numbers = table.words(role)
             known = meaning(role, heading, is_named)
-            unclear = [word for word in words if word not in known.cuts + known.keeps]
+            unclear = [word for word in words if word not in known.words]
             if role == "status" and not (len(words) > 1 and _are_states(heading, set(words))):
                 unclear = []  # what every row says sets none apart, and a state may be Ohio
             if unclear and not conventions.marks("as_is", heading):
@@ -53,7 +53,7 @@ def unclear_service(found: Findings) -> None:
                 cause = (
                     f"{quoted(table.cell(role, row))} under {quoted(heading)} may mean out of "
                     f"service, but the row counts. "
-                    f"{_for_service(table, heading, set(words), is_named)}"
+                    f"{_for_service(found, table, heading, set(words))}"
                 )
                 conventions.warn_of(heading, table.at(row, cause))
             elif table is not own.edges and not is_named:
@@ -86,9 +86,7 @@ def unused_flags(found: Findings) -> None:
         elif table is found.sets:
             advice = f"To weigh the nodes by it, give {column_option('weight', heading)}"
         else:
-            advice = _for_service(
-                table, heading, words, is_edges=table is found.builder.tables.edges
-            )
+            advice = _for_service(found, table, heading, words)
         found.speak_of(table, list(flags))
         subject = (
             "is left out, though it sets" if len(flags) == 1 else "are left out, though they set"
@@ -106,32 +104,29 @@ def _are_states(heading: str, words: set[str]) -> bool:
     return are_flags(words - {"-1"}) or is_telling or bool(_OF_A_STATUS.search(heading))
 
 
-def _for_service(
-    table: Records, heading: str, words: set[str], is_named: bool = False, is_edges: bool = True
-) -> str:
-    """Each role under which all the words would have a meaning, and which is still free."""
-    is_switch = bool(_OF_A_SWITCH.search(heading) or words & {*OPEN, *CLOSED})
-    ways = {"in_service": "If only the rows in service count", "out_of_service": "if a yes is out"}
-    if are_flags(words):
-        ways["in_service"] = "If a no is out of service"
-    if is_edges and is_switch:
-        ways = {"switch": "If what is open is out, as a switch", "valve": "if what is closed is"}
-    elif is_edges and are_flags(words):
-        if table.headings.get("in_service", heading) != heading:
-            ways = {"switch": ways.pop("in_service"), **ways}
-        if "oneway" not in table.cells and heading not in table.headings.values():
-            ways["oneway"] = "if a yes is one-way"
+def _for_service(found: Findings, table: Records, heading: str, words: set[str]) -> str:
+    """Each role that is still free, and under which all the words would have a meaning."""
+    is_edges = table is found.builder.tables.edges
+    if is_edges and (_OF_A_SWITCH.search(heading) or words & {*OPEN, *CLOSED}):
+        ways = {"switch": "if what is open is out", "valve": "if what is closed is out"}
+    elif are_flags(words):
+        has_another = is_edges and table.headings.get("in_service", heading) != heading
+        ways = {"switch" if has_another else "in_service": "if a no is out of service"}
+        ways["out_of_service"] = "if a yes is"
+    else:
+        ways = {"in_service": "if only what is in service today counts"}
     offers = [
         f"{case}, give {column_option(role, heading)}"
         for role, case in ways.items()
-        if table.headings.get(role, heading) == heading and not is_named
-        if words
-        <= {
-            word
-            for part in meaning(role.replace("oneway", "in_service"), heading, True)
-            for word in part
-        }
+        if table.headings.get(role, heading) == heading
+        and not found.conventions.named(role, [heading])
+        and words <= meaning(role, heading, is_named=True).words
     ]
+    own = found.builder.tables
+    has_no_ways = is_edges and own.ways is None and not own.is_of_reaches and not table.is_sparse
+    if has_no_ways and found.conventions.follows_edges and are_flags(words):
+        offers.append(f"if a yes is one-way, give {column_option('directed', heading)}")
+        offers.append(f"if it is two-way, give {column_option('two_way', heading)}")
     return _sentence(offers, f"Write {quoted(heading)} as 1 and 0 under the heading in_service")
 
 

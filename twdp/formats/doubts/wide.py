@@ -10,7 +10,7 @@ from twdp.coverage.instances.from_matrix import MARGINS
 from twdp.formats.doubts.contents import is_likely, numbers_in, sounds_like_a_margin
 from twdp.formats.doubts.findings import Findings
 from twdp.formats.sets.matrix import WideTable
-from twdp.formats.sets.wide_shape import NUMBER
+from twdp.formats.sets.wide_shape import BLANK_CORNER, NUMBER
 from twdp.formats.tables.cells import are_among
 from twdp.formats.tables.columns import column_option
 from twdp.formats.tables.roles import NODES, Layout
@@ -43,21 +43,15 @@ def orientation(found: Findings) -> None:
     sites = [name for name in wide.headings if name not in odd]
     sites = sites if len(sites) > 1 else wide.headings
     may_be_long = len(sites) <= _FEW_COLUMNS and len(set(map(_stem, sites))) > 1
-    is_odd_corner = corner and not conventions.fits([corner], NODES)
+    is_odd_corner = corner != BLANK_CORNER and not conventions.fits([corner], NODES)
     may_be_data = is_odd_corner and all(map(NUMBER.fullmatch, sites))
     if may_be_long or may_be_data or wide.rows.height < len(sites):
         found.speak_of(wide.rows, [name for name in odd if is_likely("distance", name)])
-        message = (
-            f"{wide.rows.source}: the rows are taken as nodes, and the columns as the sites "
-            f"{some_of(wide.headings)}. A table with a row for each pair needs its set and node "
-            "columns named."
-        )
-        if not corner:
-            advice = "If the rows are the sites, head their names 'site'."
-            return conventions.warn_of(sites[0], f"{message} {advice}")
         warn(
-            f"{message} If it is right as read, give {column_option('node', corner)}; if the rows "
-            f"are the sites, {column_option('set', corner)}."
+            f"{wide.rows.source}: the rows are taken as nodes, and the columns as the sites "
+            f"{some_of(wide.headings)}. If that is right, give {column_option('node', corner)}; if "
+            f"the rows are the sites, {column_option('set', corner)}. A table with a row for each "
+            "pair needs its set and node columns named."
         )
 
 
@@ -80,7 +74,7 @@ def _has_numbers_as_names(found: Findings, wide: WideTable) -> bool:
     heading = wide.rows.headings.get("node")
     if not heading or "node" in found.conventions.found or found.builder.tables.edges:
         return False
-    numbers = numbers_in(wide.rows.samples[heading])
+    numbers = numbers_in(wide.rows.samples.get(heading, []))
     is_weight = is_likely("weight", heading) or found.conventions.fits(
         [heading], Layout(("weight",), ())
     )
@@ -119,8 +113,7 @@ def _odd_columns(found: Findings, wide: WideTable) -> list[str]:
     rest = [at for at in range(len(headings)) if at not in odd]
     if len(rest) > 2:
         for at, others in (rest[0], rest[1:]), (rest[-1], rest[:-1]):
-            stems = {_stem(headings[other]) for other in others}
-            if len(stems) == 1 and _stem(headings[at]) not in stems:
+            if _is_unlike(headings[at], [headings[other] for other in others]):
                 odd.add(at)
         values, are_given = (part[:_ROWS_COMPARED, rest] for part in wide.cells)
         if (
@@ -130,6 +123,14 @@ def _odd_columns(found: Findings, wide: WideTable) -> list[str]:
         ):
             odd.update(rest[at] for at in _out_of_scale(values.astype(float), are_given))
     return [headings[at] for at in sorted(odd)]
+
+
+def _is_unlike(heading: str, others: list[str]) -> bool:
+    """The others share a pattern, or begin as names do."""
+    stems = set(map(_stem, others))
+    breaks_pattern = len(stems) == 1 and _stem(heading) not in stems
+    is_no_name = heading.islower() and not any(map(str.islower, others))
+    return not NUMBER.fullmatch(heading) and (breaks_pattern or is_no_name)
 
 
 def _out_of_scale(values: np.ndarray, are_given: np.ndarray) -> list[int]:
@@ -165,4 +166,5 @@ def odd_rows(found: Findings) -> None:
 
 
 def _stem(heading: str) -> str:
-    return re.sub(r"\d+|\b\w$|_\w$", "", heading)
+    """What "S1" and "S2" have in common, or "Site A" and "Site B"."""
+    return re.sub(r"\d+|(\b|_)[A-Z]$", "", re.sub(r"(\b|_)[a-z]$", "a", heading))

@@ -27,7 +27,8 @@ def edges(file: InpFile, conventions: Conventions) -> Records:
         )
     links, closed = file.links(), _closed_links(file)
     table = file.edges(links)
-    table.samples["status"] = []
+    if closed or conventions.marks("unused", "status"):
+        table.samples["status"] = []
     if conventions.chosen("valve", ["status"]):
         file.take("STATUS")
         table.headings["valve"] = "status"

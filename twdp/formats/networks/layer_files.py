@@ -32,7 +32,7 @@ _FEATURES_AT_ONCE = 30_000
 _STARTS: dict[str, Any] = {
     ".gpkg": b"SQLite format 3\0",
     ".shp": b"\0\0\x27\x0a",
-    ".dbf": (b"\x03", b"\x83", b"\x30"),
+    ".dbf": tuple(bytes([version]) for version in b"\x03\x04\x30\x31\x83\x8b\xf5"),
 }
 _PARTS = {".shp": (".shp", ".shx", ".dbf", ".prj", ".cpg"), ".dbf": (".dbf", ".cpg")}
 _TAKEN_FOR_AN_ADDRESS = re.compile(r"[!;?#]|\.(gz|bz2|xz)$", re.IGNORECASE)

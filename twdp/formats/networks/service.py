@@ -24,6 +24,10 @@ class Meaning(NamedTuple):
     cuts: tuple[str, ...]
     keeps: tuple[str, ...]
 
+    @property
+    def words(self) -> set[str]:
+        return {*self.cuts, *self.keeps}
+
 
 def in_service(table: Records, conventions: Conventions) -> np.ndarray:
     """The rows that count. One whose word could mean either counts."""

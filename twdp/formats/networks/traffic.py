@@ -19,18 +19,23 @@ _WAYS = {
 _ESRI = {"ft": FORWARD, "tf": BACKWARD, "n": NEITHER}
 _FROM_AND_TO = {"f": FORWARD, "t": BACKWARD}
 
+WAY_WORDS = {*_WAYS, *_ESRI}
+# The roles that take only flags, with what a yes and a no mean.
+FLAG_ROLES = {"directed": (FORWARD, BOTH), "two_way": (BOTH, FORWARD)}
+
 
 def ways_of(edges: Records, is_directed: bool) -> np.ndarray | None:
     """What a table's column says of each row. One word may give away the code of the others."""
-    if "directed" in edges.cells:
-        edges.release("oneway")
-        return np.where(edges.flags("directed"), FORWARD, BOTH)
+    for role, (yes, no) in FLAG_ROLES.items():
+        if role in edges.cells:
+            edges.release("oneway")
+            return np.where(edges.flags(role), yes, no)
     if "oneway" not in edges.cells:
         return None
     words, numbers = edges.words("oneway")
     ways = _WAYS | (_ESRI if {"ft", "tf"} & {*words} else {})
-    if "b" in words or set(words) <= {*_FROM_AND_TO, "", "both"}:
-        ways |= _FROM_AND_TO | {"n": NEITHER}
+    if {"b", "both"} & {*words} or set(words) <= {*_FROM_AND_TO, ""}:
+        ways |= _FROM_AND_TO | ({} if "y" in words else {"n": NEITHER})
     if is_directed:
         edges.check_words("oneway", ways, "is neither yes nor no, nor a direction such as FT")
     return np.array([ways.get(word, BOTH) for word in words], np.int8)[numbers]

@@ -13,7 +13,7 @@ from twdp.base.ragged import Ragged
 from twdp.formats.account import tally
 from twdp.formats.networks.building import NetworkBuilder
 from twdp.formats.sets.members import OUT_OF_REACH, ListedSets
-from twdp.formats.sets.wide_shape import WideShape
+from twdp.formats.sets.wide_shape import BLANK_CORNER, WideShape
 from twdp.formats.tables.cells import distinct, of_texts
 from twdp.formats.tables.columns import Conventions
 from twdp.formats.tables.number_cells import Amounts
@@ -75,7 +75,7 @@ def _split(
         return f"{body.place(first + row)}, under {quoted(headings[shape.matrix[column]])}"
 
     rows = sheet.records(dict(zip(places, named, strict=True)), body.place)
-    rows.headings = {role: headings[at] for role, at in places.items()}
+    rows.headings = {role: headings[at] or BLANK_CORNER for role, at in places.items()}
     conventions.chosen(own, [rows.headings.get(own, "")])
     rows.cells.setdefault(own, np.arange(1, body.height + 1).astype(bytes))
     beside = sorted(set(range(len(headings))) - set(shape.matrix))

@@ -1,16 +1,20 @@
 """The sites on a network, and a table of sites beside listed sets."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
 from twdp.formats.networks.building import NetworkBuilder
 from twdp.formats.sets.choices import Choices
-from twdp.formats.tables.cells import distinct
-from twdp.formats.tables.columns import squeezed
+from twdp.formats.sets.members import ListedSets
+from twdp.formats.tables.cells import distinct, of_texts
+from twdp.formats.tables.columns import Conventions, squeezed
 from twdp.formats.tables.names import Names
 from twdp.formats.tables.records import Records
 from twdp.formats.tables.roles import SITE_ROLES, SITES, Layout
+from twdp.formats.tables.sheet import Sheet
 
 
 def sites_on(builder: NetworkBuilder, table: Records | None) -> tuple[np.ndarray, Choices | None]:
@@ -19,9 +23,9 @@ def sites_on(builder: NetworkBuilder, table: Records | None) -> tuple[np.ndarray
     They are those of the table, or those to which the network's own table gives a cost or the
     like, or those that its format sets apart, or all.
     """
-    for own, _ in builder.descriptions if table else ():
-        for role in table.cells.keys() & SITE_ROLES if table else ():
-            own.release(role)
+    overridden = table.cells.keys() & SITE_ROLES if table else set()
+    for (own, _), role in product(builder.descriptions, overridden):
+        own.release(role)
     described = [pair for pair in builder.descriptions if pair[0].cells.keys() & SITE_ROLES]
     if table:
         described.append((table, table.among("node", builder.names)))
@@ -44,7 +48,19 @@ def sites_on(builder: NetworkBuilder, table: Records | None) -> tuple[np.ndarray
     return centres[choices.kept], choices
 
 
-def layout_beside(sets: Records) -> Layout:
-    """Of a table of sites that names listed sets, perhaps under the same heading."""
-    names = f"{squeezed(sets.headings.get('set', 'set'))} | site facility | name | id node"
-    return SITES._replace(required=("set",), synonyms={"set": f"{names} | store candidate sensor"})
+def layout_beside(sets: Records, naming: Sequence[str] = ()) -> Layout:
+    """Of a table of sites that names listed sets: under the same heading, or one in `naming`."""
+    own, *found = map(squeezed, [sets.headings.get("set", "set"), *naming])
+    tiers = [own, "site facility", *found, "name", "id node", "store candidate sensor"]
+    return SITES._replace(required=("set",), synonyms={"set": " | ".join(tiers)})
+
+
+def sites_beside(sheet: Sheet, listed: ListedSets, conventions: Conventions) -> Records:
+    """Whatever its heading, a column that holds the sets' names may name the sites."""
+    others = conventions.candidates(sheet.headings, SITES._replace(required=())).values()
+    naming = [
+        heading
+        for at, heading in enumerate(sheet.headings)
+        if [at] not in others and (listed.names.numbers(of_texts(sheet.top(at))) >= 0).all()
+    ]
+    return sheet.table(layout_beside(listed.table, naming), conventions)

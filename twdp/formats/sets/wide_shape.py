@@ -19,6 +19,8 @@ SITE_ROWS = Layout(
 NODE_ROWS = Layout((), ("weight",), on_request=("x", "y"))
 NUMBER = re.compile(r"[-+\d.,' ]*\d([eE][-+]?\d+)?\.?")
 
+BLANK_CORNER = "rows"  # what the user may call a column of names that has no heading
+
 _NODE_CORNER = SETS._replace(required=("node",))
 _REMARKS = re.compile("(remark|note|comment|description)s?")
 _WORDS = ("", *OUT_OF_REACH, *YES, *NO)
@@ -123,7 +125,7 @@ def _are_rows_sites(
     """The corner may say, or else the network, or a column of weights or of costs."""
     if corner is None:
         return False
-    heading = [sheet.headings[corner]]
+    heading = [sheet.headings[corner] or BLANK_CORNER]
     if conventions.named("node", heading):
         return False
     if conventions.fits(heading, SITE_ROWS):

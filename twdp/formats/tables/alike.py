@@ -39,8 +39,11 @@ def joining_stems(labels: Sequence[str], network: Network) -> list[str] | None:
             continue
         stems = re.sub(suffix, "\0", text).split("\0")[1:-1]
         rows, numbers = distinct(of_texts(stems))
-        merged = _bare_network(len(rows), numbers[network.host.edges]).host
-        if 2 * len(merged.edges) > len(network.host.edges) and merged.parts < network.host.parts:
+        ends = numbers[network.host.edges]
+        merged = _bare_network(len(rows), ends).host
+        # Only phases run side by side.
+        kept = np.count_nonzero(ends[:, 0] != ends[:, 1]) if sign == "." else len(merged.edges)
+        if 2 * kept > len(ends) and merged.parts < network.host.parts:
             return stems
     return None
 

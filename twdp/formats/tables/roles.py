@@ -33,6 +33,7 @@ SYNONYMS = {
     "valve": "valvestate valvestatus",
     "oneway": "",
     "directed": "",
+    "two_way": "",
     "terminal": "terminalfl terminalflag",
     "feature_type": "ftype | fcode",
 }
@@ -67,7 +68,7 @@ class Layout(NamedTuple):
 EDGES = Layout(
     ("source", "target"),
     ("length", "oneway", *SERVICE_ROLES),
-    on_request=("reverse_length", "unit", "directed", *SITE_ROLES),
+    on_request=("reverse_length", "unit", "directed", "two_way", *SITE_ROLES),
 )
 NODES = Layout(
     ("node",), ("weight", "x", "y", "in_service"), on_request=("out_of_service", *SITE_ROLES)
