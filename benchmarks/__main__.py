@@ -15,6 +15,7 @@ SUITES = {
     "coverage_speed": "Coverage",
     "coverage_variants": "Direction, decay, shares and constraints",
     "coverage_routes": "Choosing a route",
+    "crossings": "Real networks with each feature",
     "reading": "Reading",
     "scale": "Scale and memory",
     "building": "Building models",

@@ -29,7 +29,9 @@ def rows() -> Iterator[Row]:
     ours, count = timed(lambda: twdp.count(three_equations()), REPEATS)
     plain, expected = timed(equations_by_loops, REPEATS)
     assert count == expected
-    yield within("Three equations on four numbers below 1,000, counted", ours, "A double loop", plain, 20)
+    yield within(
+        "Three equations on four numbers below 1,000, counted", ours, "A double loop", plain, 20
+    )
 
 
 def dna_words(least: int, most: int) -> twdp.Model:

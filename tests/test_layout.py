@@ -20,7 +20,7 @@ MAY_IMPORT = {
     "twdp.solving": BELOW_SOLVING,
     "twdp.queries": [*BELOW_SOLVING, "twdp.solving"],
     "twdp.coverage": BELOW_COVERAGE,
-    "twdp.coverage.problems": [*BASE, "twdp.engine.flat", "twdp.model"],
+    "twdp.coverage.problems": [*BASE, "twdp.engine.flat", "twdp.model", "twdp.solving.checking"],
     "twdp.coverage.instances": [*BASE, "twdp.engine.flat", "twdp.model", "twdp.coverage.problems"],
     "twdp.coverage.formulations": [*BELOW_COVERAGE, "twdp.coverage.problems"],
     "twdp.coverage.methods": [

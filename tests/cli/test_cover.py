@@ -202,7 +202,7 @@ def test_a_missing_extra_is_named(cli, monkeypatch, package, option, extra):
 @pytest.mark.parametrize("rules", ["", "--shares 0.5,1"])
 def test_ctrl_c_in_a_curve_keeps_the_points_and_proves_nothing(cli, ask, monkeypatch, rules):
     question = f"cover feeder/instance.json --budget 16 --curve {rules}"
-    truth, solve, calls = ask(question), sweep.solve_request, itertools.count()
+    truth, solve, calls = ask(question), sweep.decided, itertools.count()
 
     def stopped_at_the_third(*arguments):
         found = solve(*arguments)
@@ -210,7 +210,7 @@ def test_ctrl_c_in_a_curve_keeps_the_points_and_proves_nothing(cli, ask, monkeyp
             raise Interrupted(found)
         return found
 
-    monkeypatch.setattr(sweep, "solve_request", stopped_at_the_third)
+    monkeypatch.setattr(sweep, "decided", stopped_at_the_third)
     status, out, _ = cli(question, "--method milp --json --save-curve curve.csv")
     answer = json.loads(out)
     assert (status, answer["status"], answer["curve_status"]) == (130, "feasible", "feasible")

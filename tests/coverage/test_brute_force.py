@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import twdp
 from tests.random_coverage import any_case, cases, close, radius_cases, written
 from twdp import coverage
-from twdp.coverage.methods import dp
+from twdp.coverage.methods import statements
 from twdp.engine.answers import optimum, pricing
 
 
@@ -67,13 +67,13 @@ def test_exact_methods(check, method, data):
 @given(radius_cases("tree"))
 def test_balls_in_a_tree_by_the_serving_model(check, case):
     assert {site: set(nodes) for site, nodes in case.instance.sets.items()} == case.sets
-    with mock.patch.object(dp, "_SERVING_CELLS_PER_MEMBER", 0):
+    with mock.patch.object(statements, "_SERVING_CELLS_PER_MEMBER", 0):
         check(case, "dp")
 
 
 @given(cases("graph", signed=True, connected=False))
 def test_frequent_nodes_as_sum_trees(case):
-    with mock.patch.object(dp, "TABULATED_FREQUENCY", 0):
+    with mock.patch.object(statements, "TABULATED_FREQUENCY", 0):
         check_curve(case, "dp")
 
 

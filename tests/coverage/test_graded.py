@@ -2,6 +2,7 @@
 
 import math
 from contextlib import contextmanager, nullcontext
+from dataclasses import replace
 from unittest import mock
 
 import networkx as nx
@@ -12,8 +13,11 @@ from hypothesis import strategies as st
 import twdp
 from tests.coverage.graded_cases import listed_sets, radius_sets
 from tests.random_coverage import close, written
+from tests.solving.forcing import highs_first, relaxations_first
 from twdp import coverage
-from twdp.coverage.methods import auto, dp, shortlisting
+from twdp.coverage.methods import relaxing, statements
+from twdp.coverage.methods.statements import Statements
+from twdp.coverage.methods.task import CoverageTask
 from twdp.coverage.problems import shortlist
 from twdp.engine.answers import pricing
 
@@ -60,22 +64,24 @@ def check_cheapest(asked, method):
 
 
 @contextmanager
-def only(candidate):
-    """Make "dp" take one formulation, wherever that applies."""
+def only(kind):
+    """Make "dp" take one kind of statement, wherever that applies."""
 
-    def quickest(task, candidates, enough):
-        return candidate(task) or dp.on_bipartite_graph(task)
+    def offers(ways):
+        return iter([*kind(ways)] or ways.on_bipartite_graph())
 
-    with mock.patch.multiple(dp, quickest=quickest, _SERVING_CELLS_PER_MEMBER=0):
+    contest = CoverageTask.contest
+    with (
+        mock.patch.object(statements, "_SERVING_CELLS_PER_MEMBER", 0),
+        mock.patch.object(
+            CoverageTask, "contest", lambda task, rival: contest(replace(task, only=offers), rival)
+        ),
+    ):
         yield
 
 
 def priced():
     return mock.patch.multiple(pricing, WORK_PER_PAIR=0, FIXED_WORK=0)
-
-
-def on_probation():
-    return mock.patch.object(auto, "_easy_highs_seconds", return_value=0)
 
 
 SHAPES = st.sampled_from(["tree", "tree", "path", "cycle", "graph"])
@@ -87,13 +93,18 @@ ANY = st.one_of(
 ROUTES = {
     "auto": (ANY, "auto", nullcontext),
     "milp": (ANY, "milp", nullcontext),
-    "probation": (ANY, "auto", on_probation),
+    "highs first": (ANY, "auto", highs_first),
+    "relaxed": (ANY, "dp", relaxations_first),
     "priced": (ANY, "dp", priced),
-    "host tree": (listed_sets("tree"), "dp", lambda: only(dp.on_the_network)),
-    "serving": (radius_sets("tree", shared=False), "dp", lambda: only(dp.on_the_network)),
-    "afresh": (radius_sets("tree", shared=False), "dp", lambda: only(dp.on_the_network_afresh)),
-    "overlaps": (ANY, "dp", lambda: only(dp.on_overlaps)),
-    "bipartite": (ANY, "dp", lambda: only(dp.on_bipartite_graph)),
+    "host tree": (listed_sets("tree"), "dp", lambda: only(Statements.on_the_network)),
+    "serving": (radius_sets("tree", shared=False), "dp", lambda: only(Statements.on_the_network)),
+    "afresh": (
+        radius_sets("tree", shared=False),
+        "dp",
+        lambda: only(Statements.on_the_network_afresh),
+    ),
+    "overlaps": (ANY, "dp", lambda: only(Statements.on_overlaps)),
+    "bipartite": (ANY, "dp", lambda: only(Statements.on_bipartite_graph)),
     "path": (listed_sets("path", signed=False, shared=False), "path", nullcontext),
 }
 
@@ -136,7 +147,8 @@ def test_all_that_is_within_reach(route, data):
 )
 def test_a_shortlist_is_trusted_only_with_proof(asked, spare):
     with (
-        mock.patch.multiple(shortlisting, FEWEST_SETS=0, _GENEROSITIES=[0]),
+        relaxations_first(),
+        mock.patch.multiple(relaxing, FEWEST_SETS=0, _GENEROSITIES=[0]),
         mock.patch.multiple(shortlist, _SPARE_SETS=spare, _LARGEST_SHARE=1),
     ):
         check_solve(asked, "dp")

@@ -99,7 +99,7 @@ def test_the_unit_of_cost_does_not_change_the_plan():
         )
         for unit in (1, Decimal("12.50"), 1_234_567)
     ]
-    assert len({curve._request.axis.limit for curve in curves}) == 1
+    assert len({curve._axis.limit for curve in curves}) == 1
     assert curves[1].points[-1] == (
         curves[0].points[-1][0] * Decimal("12.50"),
         curves[2].points[-1][1],
@@ -132,7 +132,7 @@ def test_memory_limits_and_a_huge_budget():
         with pytest.raises(twdp.LimitError, match="1 byte"):
             coverage.solve(instance, 5, method, memory=1)
     dense = coverage.Instance.from_radius(nx.grid_2d_graph(20, 20), 4)
-    with pytest.raises(twdp.LimitError, match="Try --method milp"):
+    with pytest.raises(twdp.LimitError, match='Try method="milp", or a smaller radius='):
         coverage.solve(dense, 5, "dp")
 
 

@@ -14,17 +14,18 @@ import pytest
 
 import twdp
 from benchmarks import instances
+from tests.solving.forcing import highs_first
 from twdp import coverage, formats
 from twdp.base.limits import Limits, OutOfTime
-from twdp.coverage.methods import auto, blossom, greedy, milp, probation
+from twdp.coverage.methods import blossom, greedy, milp
+from twdp.solving import costs
 
 
 def test_a_street_grid_is_covered_without_a_budget_axis():
     streets = coverage.Instance.from_radius(nx.grid_2d_graph(10, 30), 1)
-    with mock.patch.object(probation, "clock", side_effect=range(0, 10**6, 100)):
-        for target in "all", 300:
-            best = coverage.cheapest(streets, target)
-            assert (best.cost, best.status, best.method) == (71, "optimal", "dp")
+    for target in "all", 300:
+        best = coverage.cheapest(streets, target)
+        assert (best.cost, best.status, best.method) == (71, "optimal", "dp")
 
 
 def test_constraints_keep_the_fast_formulations():
@@ -52,11 +53,12 @@ def test_a_shortlist_gives_the_same_optimum():
 
 
 def test_constraints_that_are_too_wide_go_to_highs():
-    draw, sets = random.Random(0), coverage.Instance(nx.path_graph(150), [[v] for v in range(150)])
-    clashes = [draw.sample(range(150), 2) for _ in range(900)]
+    draw, sets = random.Random(0), coverage.Instance(nx.path_graph(60), [[v] for v in range(60)])
+    clashes = [draw.sample(range(60), 2) for _ in range(1500)]
     rule = twdp.Predicate.each(clashes, lambda a, b: a + b <= 1)
-    best = coverage.solve(sets, 10, constraints=[rule])
-    assert (best.value, best.method) == (10, "milp")
+    best = coverage.solve(sets, 60, constraints=[rule])
+    assert best.method == "milp"
+    assert best.reason.startswith("a DP would have width")
     assert not any({*pair} <= {*best.selected} for pair in clashes)
 
 
@@ -82,14 +84,11 @@ def test_bad_constraints_and_shares_are_explained():
 def test_the_engine_takes_over_from_a_slow_highs():
     sets = coverage.Instance(*instances.tree(300))
     expected = coverage.curve(sets, 20, "dp")
-    with (
-        mock.patch.object(auto, "_easy_highs_seconds", return_value=0),
-        mock.patch.object(probation, "clock", side_effect=range(0, 10**6, 100)),
-    ):
+    with highs_first(), mock.patch.multiple(costs, HIGHS_PER_NONZERO=1, PLANNING_SHARE=1e12):
         best, curve = coverage.solve(sets, 20), coverage.curve(sets, 20)
     assert (best.value, best.status) == (expected.value_at(20), "optimal")
     assert curve.points == expected.points
-    assert all(each.reason.endswith("HiGHS was slower") for each in (best, curve))
+    assert [each.reason.endswith("HiGHS was slower") for each in (best, curve)] == [True] * 2
 
 
 def test_a_curve_on_highs_reports_progress_and_reuses_its_neighbours():

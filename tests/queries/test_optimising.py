@@ -1,7 +1,6 @@
 """HiGHS against brute force and the DP, and the choice between the two."""
 
 import logging
-import math
 from fractions import Fraction
 from itertools import combinations, product
 
@@ -12,10 +11,10 @@ from hypothesis import strategies as st
 
 import twdp
 from tests.random_models import cases, clique
+from tests.solving.forcing import highs_first
 from twdp import formats
-from twdp.base.limits import Limits
+from twdp.base.limits import Limits, OutOfTime
 from twdp.model.constraints import Cutoff
-from twdp.queries import optimising
 from twdp.queries.results import Interrupted
 from twdp.solving import search
 
@@ -133,10 +132,10 @@ def test_what_is_too_wide_goes_to_highs():
 
 
 def test_the_dp_takes_over_when_highs_has_had_its_share(monkeypatch):
-    monkeypatch.setattr(optimising, "_SECONDS_TO_START_HIGHS", -math.inf)
     trials, run = [], search.Search.run
     monkeypatch.setattr(search.Search, "run", lambda *given: trials.append(run(*given)))
-    best = twdp.maximize(clique(20))
+    with highs_first():
+        best = twdp.maximize(clique(20))
     assert (len(trials), best.method) == (1, "dp")
     assert best == twdp.maximize(clique(20), method="dp")
 
@@ -170,7 +169,7 @@ def test_out_of_time_there_is_a_solution_and_a_bound(solve, sign, stop_at_a_solu
     model = clique(45)
     with pytest.raises(twdp.LimitError, match="time limit of 0 s"):
         solve(model, time_limit=0)
-    stop_at_a_solution(optimising.OutOfTime)
+    stop_at_a_solution(OutOfTime)
     found = solve(model)
     assert (found.status, found.method) == ("feasible", "milp")
     assert sign * model.evaluate(found.assignment) == sign * found.value < sign * found.bound

@@ -113,14 +113,20 @@ class Limits:
             self.progress(share_done)
 
     def supervise(
-        self, work: Callable[[], Result], stop: Callable[[], None], tick: Callable[[], None]
+        self,
+        work: Callable[[], Result],
+        stop: Callable[[], None],
+        tick: Callable[[], None],
+        bell: threading.Event | None = None,
     ) -> Result:
         """Run native `work` on another thread, so that this one still sees Ctrl-C.
 
-        `tick` is called many times a second. If it raises, or on Ctrl-C, `stop` is called, and it
-        must make `work` return soon.
+        `tick` is called many times a second, and at once when `work` sets the `bell`. If it raises,
+        or on Ctrl-C, `stop` is called, and it must make `work` return soon.
         """
         outcome: Future[Result] = Future()
+        waker = bell or threading.Event()
+        outcome.add_done_callback(lambda _: waker.set())
 
         def run() -> None:
             try:
@@ -130,7 +136,11 @@ class Limits:
 
         try:
             threading.Thread(target=run, daemon=True).start()
-            while not wait([outcome], _POLL_SECONDS).done:
+            while True:
+                waker.wait(_POLL_SECONDS)
+                waker.clear()
+                if outcome.done():
+                    break
                 tick()
         except BaseException:
             stop()

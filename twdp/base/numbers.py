@@ -1,6 +1,7 @@
 """The user's numbers as whole multiples of one unit, and back."""
 
 import math
+import sys
 from collections.abc import Callable, Sequence
 from decimal import Context, Decimal
 from fractions import Fraction
@@ -59,7 +60,7 @@ class BudgetAxis(NamedTuple):
     def steps(self, budget: int | Fraction) -> int:
         return min(math.floor((budget - self.least) / self.unit.size), self.limit)
 
-    def amount(self, steps: int) -> Any:
+    def amount(self, steps: int | Fraction) -> Any:
         return self.unit.enough_for(self.least / self.unit.size + steps)
 
 
@@ -111,6 +112,15 @@ def exact(number: Any, what: str) -> int | Fraction:
     if abs(number.adjusted()) > _MAX_EXPONENT:
         raise InputError(f"{what} is {number}; exponents end at {_MAX_EXPONENT}.")
     return Fraction(number)
+
+
+def least_that_rounds_to(number: int | Fraction) -> Fraction:
+    """If a float prints as this number, the least that is reported as that float."""
+    is_finite = -sys.float_info.max < number < sys.float_info.max
+    if not is_finite or exact(float(number), "A number") != number:
+        return Fraction(number)
+    halfway = (Fraction(float(number)) + Fraction(math.nextafter(number, -math.inf))) / 2
+    return halfway if float(halfway) == float(number) else halfway + (number - halfway) / 2**64
 
 
 def written_as(kind: type, number: int | Fraction) -> Any:

@@ -8,16 +8,16 @@ from decompositions.errors import InputError
 from twdp.base.limits import Limits, Resources
 from twdp.base.numbers import Number, exact
 from twdp.coverage.instances.instance import Instance
-from twdp.coverage.methods import greedy
 from twdp.coverage.methods.catalogue import attempt, method_named
-from twdp.coverage.methods.route import INTERRUPTED, Task, restating_interrupted
-from twdp.coverage.methods.shortlisting import by_shortlist
+from twdp.coverage.methods.task import CoverageTask
 from twdp.coverage.problems.problem import Choice
 from twdp.coverage.problems.shares import Shares
-from twdp.coverage.question import Question
-from twdp.coverage.request import OVER_BUDGET, Request
-from twdp.coverage.solution import Solution, infeasible
-from twdp.model.constraints import Constraint
+from twdp.coverage.question import Question, checked_budget
+from twdp.coverage.remainder import OVER_BUDGET, Remainder
+from twdp.coverage.solution import Finding, Solution
+from twdp.model.interface import Constraint
+from twdp.queries.results import restating_interrupted
+from twdp.solving.task import INTERRUPTED, Outcome
 
 
 def solve(
@@ -39,9 +39,10 @@ def solve(
     the last share repeats. "fptas" is within a factor of 1 + epsilon of the best.
     """
     tolerance = checked_epsilon(method, epsilon)
-    limits, budget = Limits.start(resources), exact(budget, "The budget")
-    request = Request(Question(instance, required, excluded, constraints, shares), budget)
-    return solve_request(request, method, tolerance, limits)
+    limits, amount = Limits.start(resources), checked_budget(budget)
+    question = Question(instance, required, excluded, constraints, shares)
+    with restating_interrupted(question.solution):
+        return question.solution(decided(Remainder(question, amount), method, limits, tolerance))
 
 
 def checked_epsilon(method: str, epsilon: Number | None) -> int | Fraction | None:
@@ -55,21 +56,17 @@ def checked_epsilon(method: str, epsilon: Number | None) -> int | Fraction | Non
     return exact(epsilon, "epsilon")
 
 
-def solve_request(
-    request: Request,
+def decided(
+    rest: Remainder,
     method: str,
-    epsilon: int | Fraction | None,
     limits: Limits,
+    epsilon: int | Fraction | None = None,
     known: Choice | None = None,
-) -> Solution:
-    if not request.is_feasible:
-        return infeasible(method, OVER_BUDGET)
-    task = Task(request.problem, request.axis.limit, limits, epsilon=epsilon, known=known)
-    if method in ("auto", "dp") and (found := by_shortlist(task)):
-        return request.answer(found[0], "dp", found[1])
-    when_late = "milp" if greedy.obstacle(task.problem) else "greedy"
-    with restating_interrupted(lambda choice: request.answer(choice, "milp", INTERRUPTED)):
-        route, choice = attempt(task, method, lambda route: route.solve(), when_late)
-    if choice is None:
-        return infeasible(route.method, request.why_infeasible(limits))
-    return request.answer(choice, route.method, route.reason)
+) -> Finding:
+    if not rest.is_feasible:
+        return Finding(method, OVER_BUDGET)
+    task = CoverageTask(rest.problem, rest.axis.limit, limits, method, epsilon=epsilon, known=known)
+    with restating_interrupted(
+        lambda best: rest.finding(Outcome(best, "milp", INTERRUPTED), limits)
+    ):
+        return rest.finding(attempt(task), limits)

@@ -10,12 +10,11 @@ from twdp.base.limits import Resources
 from twdp.coverage.best_choice import solve
 from twdp.coverage.instances.containers import picked
 from twdp.coverage.instances.instance import Instance
-from twdp.coverage.methods.route import restating_interrupted
-from twdp.coverage.problems.problem import Choice
 from twdp.coverage.problems.shares import Shares
 from twdp.coverage.question import Question, listed
-from twdp.coverage.solution import Solution
+from twdp.coverage.solution import Finding, Solution
 from twdp.model.constraints import Constraint
+from twdp.queries.results import restating_interrupted
 
 
 class Comparison(NamedTuple):
@@ -38,7 +37,8 @@ def compare(
     have = question.numbers_of([*instance.required, *picked(existing, instance.names, "existing")])
     if not len(have):
         raise InputError("There are no existing sets to compare. Name them, or mark them required.")
-    scored = question.solution(Choice(have), "given", "these are the existing sets")
+    value, reason = question.problem.value(have), "these are the existing sets"
+    scored = question.solution(Finding("given", reason, selected=have, value=value))
 
     excluded, constraints = picked(excluded, instance.names, "excluded"), listed(constraints)
     free = copy.copy(instance)

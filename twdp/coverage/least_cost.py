@@ -6,26 +6,31 @@ from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from numbers import Rational
 from typing import Unpack
 
 import numpy as np
 
 from decompositions.errors import InputError
+from twdp.base.advice import option
 from twdp.base.assumptions import warn
 from twdp.base.limits import Limits, Resources
 from twdp.base.names import some_of
-from twdp.base.numbers import MAX_EXACT_SUM, Number, exact
+from twdp.base.numbers import MAX_EXACT_SUM, Number, exact, least_that_rounds_to
 from twdp.coverage.instances.instance import Instance
 from twdp.coverage.methods.catalogue import attempt, method_named
-from twdp.coverage.methods.route import INTERRUPTED, Task, restating_interrupted
+from twdp.coverage.methods.task import CoverageTask
 from twdp.coverage.problems.problem import Choice, Problem, Value, added_up
 from twdp.coverage.problems.shares import Shares
 from twdp.coverage.question import Question
-from twdp.coverage.request import Request
+from twdp.coverage.remainder import Remainder
 from twdp.coverage.solution import Solution, infeasible
 from twdp.model.constraints import Constraint
+from twdp.queries.results import restating_interrupted
+from twdp.solving.task import INTERRUPTED, Outcome
 
 _ROUNDING = Fraction(1, 10**13)  # the share of a sum of long floats that rounding can hide
+_FINE = float, Fraction  # the types of weights whose sums may be shown as floats
 _PERCENTAGE = re.compile(r"(\d{1,3}(?:\.\d{1,30})?) ?%")
 
 
@@ -45,7 +50,8 @@ def cheapest(
     The target may also be "all", or a share such as "90%", of the weight that is within reach.
     """
     if not method_named(method).is_exact:
-        raise InputError(f"The method {method!r} cannot prove a least cost. Try 'auto'.")
+        advice = f"Try {option('method', 'auto')}."
+        raise InputError(f"The method {method!r} cannot prove a least cost. {advice}")
     limits = Limits.start(resources)
     question = Question(instance, required, excluded, constraints, shares)
     search = _Search(question, target, method, limits)
@@ -58,13 +64,18 @@ class _Search:
 
     def __init__(self, question: Question, target: Number | str, method: str, limits: Limits):
         self.question, self.target, self.method, self.limits = question, target, method, limits
-        self.everything = Request(question, None)
+        self.everything = Remainder(question, None)
         self.unit, self.paid = question.instance._cost_unit, self.everything.axis.least
         self.costs = question.open_costs[self.everything.kept]
         self.reachable, self.unreachable = question.within_reach()
-        self.wanted = _in_weight_units(target, question.unit.size, self.reachable)
         problem, rules = self.everything.problem, question.problem.rules
         self.has_scores = bool(rules and rules.may_score)
+        if isinstance(target, str):
+            self.wanted = _share(target) * Fraction(self.reachable)
+        elif isinstance(target, Rational) or not (self.has_scores or question.unit.kind in _FINE):
+            self.wanted = exact(target, "The target") / question.unit.size
+        else:  # it may be a value that was rounded up when it was reported
+            self.wanted = least_that_rounds_to(exact(target, "The target")) / question.unit.size
         if self.has_scores and isinstance(target, str):
             warn(
                 f"The target {target!r} is a share of the weight, but the constraints' scores "
@@ -88,39 +99,47 @@ class _Search:
         covers_all = self.needs_all and dearest * tables < MAX_EXACT_SUM
         budget = total if covers_all else min(2 * self.least, total)
         while True:
-            request = Request(self.question, self.paid + budget * self.unit.size)
-            task = Task(request.problem, request.axis.limit, self.limits, covers_all=covers_all)
+            rest = Remainder(self.question, self.paid + budget * self.unit.size)
+            given = rest.problem, rest.axis.limit, self.limits, self.method
             next_cost = min(self.costs[self.costs > budget].tolist(), default=None)
-            solution = partial(self._solution, request, next_cost)
-            with restating_interrupted(partial(solution, "milp", INTERRUPTED)):
-                route, choice = attempt(
-                    task, self.method, lambda it: it.cheapest(self.goal), "milp"
-                )
-            if choice:
-                spent = sum(self.question.open_costs[request.kept[choice.selected]].tolist())
+            solution = partial(self._solution, rest, next_cost)
+            with restating_interrupted(partial(solution, "milp", INTERRUPTED, None)):
+                outcome = attempt(CoverageTask(*given, self.goal, covers_all))
+            if choice := outcome.answer:
+                spent = sum(self.question.open_costs[rest.kept[choice.selected]].tolist())
                 if spent <= budget or next_cost is None or choice.bound is not None:
-                    return solution(route.method, route.reason, choice)
-            elif route.method == "milp" or budget >= sum(self.costs[self.costs <= budget].tolist()):
+                    return solution(outcome.method, outcome.reason, outcome.width, choice)
+            elif outcome.method == "milp" or budget >= sum(
+                self.costs[self.costs <= budget].tolist()
+            ):
                 if next_cost is None:
                     return None
                 budget = max(budget, -(-next_cost // 2))  # only a dearer set can help
             budget = min(max(2 * budget, 1), total)
 
     def _solution(
-        self, request: Request, next_cost: int | None, method: str, reason: str, choice: Choice
+        self,
+        rest: Remainder,
+        next_cost: int | None,
+        method: str,
+        reason: str,
+        width: int | None,
+        choice: Choice,
     ) -> Solution:
         """With a bound on the cost, which meets it unless time ran out or costs were rounded.
 
-        `next_cost` is that of the cheapest set that the request could not afford.
+        `next_cost` is that of the cheapest set that `rest` could not afford.
         """
-        answer = request.answer(choice._replace(bound=None), method, reason, math.inf)
-        steps = request.problem.cost(choice.selected) if choice.bound is None else int(choice.bound)
-        proven = steps * request.axis.unit.size / self.unit.size
+        outcome = Outcome[Choice | None](choice._replace(bound=None), method, reason, width)
+        finding = rest.finding(outcome, self.limits, math.inf)
+        answer = self.question.solution(finding)
+        steps = rest.problem.cost(choice.selected) if choice.bound is None else int(choice.bound)
+        proven = steps * rest.axis.unit.size / self.unit.size
         if next_cost is not None:
             proven = min(proven, Fraction(next_cost))
         bound = self.paid + max(proven, Fraction(self.least)) * self.unit.size
         doubt = _ROUNDING if self.unit.kind is float else 0
-        if bound >= exact(answer.cost, "The cost") * (1 - doubt):
+        if bound >= finding.cost * (1 - doubt):
             return replace(answer, bound=answer.cost)
         return replace(answer, bound=self.unit.amount(bound / self.unit.size), status="feasible")
 
@@ -140,15 +159,13 @@ class _Search:
         return reason
 
 
-def _in_weight_units(target: Number | str, unit: Fraction, reachable: int | float) -> Fraction:
-    if not isinstance(target, str):
-        return exact(target, "The target") / unit
+def _share(target: str) -> Fraction:
     found = _PERCENTAGE.fullmatch("100%" if target.strip().lower() == "all" else target.strip())
     if not found or Fraction(found[1]) > 100:
         raise InputError(
             f"The target is {target!r}; give a number, 'all', or a share such as '90%'."
         )
-    return Fraction(found[1]) / 100 * Fraction(reachable)
+    return Fraction(found[1]) / 100
 
 
 def _least_cost(problem: Problem, costs: np.ndarray, goal: Value) -> int:

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
+from decimal import Decimal
 from fractions import Fraction
 from itertools import chain
 from typing import Any
@@ -14,10 +15,10 @@ from twdp.base.numbers import Number, Unit, exact
 from twdp.coverage.instances.containers import picked
 from twdp.coverage.instances.instance import Instance
 from twdp.coverage.problems.contributions import contributions, servers
-from twdp.coverage.problems.problem import Choice, Value, added_up
+from twdp.coverage.problems.problem import Value, added_up
 from twdp.coverage.problems.rules import Rules
 from twdp.coverage.problems.shares import Shares, checked_shares, with_shares
-from twdp.coverage.solution import Solution
+from twdp.coverage.solution import Finding, Solution, infeasible
 from twdp.model.constraints import Constraint, Predicate
 from twdp.model.model import Model
 
@@ -79,35 +80,32 @@ class Question:
         return Rules(model, sets, self.unit.size)
 
     def amount(self, value: Value) -> Number:
-        """A value in the user's own type. Scores may add fractions to whole weights."""
-        is_broken = self.unit.kind is int and (Fraction(value) * self.unit.size).denominator > 1
-        return (Unit(self.unit.size, float) if is_broken else self.unit).amount(value)
+        """A value in the user's own type, or as a float where scores made it too fine for that."""
+        amount = self.unit.amount(value)
+        if self.unit.kind in (int, Decimal) and amount != Fraction(value) * self.unit.size:
+            return Unit(self.unit.size, float).amount(value)
+        return amount
 
-    def solution(self, choice: Choice, method: str, reason: str) -> Solution:
-        """The totals are recomputed from the sets, which are numbered as in the instance."""
-        instance, problem, selected = self.instance, self.problem, choice.selected
-        value = problem.value(selected)
-        if not np.isfinite(float(value)):
-            raise InputError(
-                "A constraint rejects a choice that it allowed as a table. Its check must agree "
-                "with its definition, and its functions must not vary."
-            )
-        bound = value if choice.bound is None else max(choice.bound, value)
+    def solution(self, finding: Finding) -> Solution:
+        """In the user's own names and numbers."""
+        instance, problem, selected = self.instance, self.problem, finding.selected
+        if selected is None:
+            return infeasible(finding.method, finding.reason)
         names = _named(instance.names, selected)
         nodes, sets = servers(problem, selected, instance._distances(selected))
         served_by = dict(
             zip(_named(instance.nodes, nodes), _named(instance.names, sets), strict=True)
         )
         return Solution(
-            self.amount(value),
+            self.amount(finding.value),
             instance._cost_unit.enough_for(problem.cost(selected)),
             tuple(names),
             frozenset(served_by),
-            "optimal" if bound == value else "feasible",
-            self.amount(bound),
-            method,
-            reason,
-            choice.width,
+            finding.status,
+            None if finding.bound is None else self.amount(finding.bound),
+            finding.method,
+            finding.reason,
+            finding.width,
             served_by,
             dict(zip(names, self._contributions(selected), strict=True)),
         )
@@ -118,7 +116,7 @@ class Question:
             return self.unit.amounts(losses)
         chosen = rules.assignment(selected)
         pairs = zip(losses.tolist(), selected.tolist(), strict=True)
-        return [self.amount(loss + (rules.loss_without(at, chosen) or 0)) for loss, at in pairs]
+        return [self.amount(loss + rules.loss_without(at, chosen)) for loss, at in pairs]
 
     def within_reach(self) -> tuple[int | float, np.ndarray]:
         """What the nodes would earn if each had its best choice, and those that earn nothing."""

@@ -1,7 +1,12 @@
 """The answer to a question about coverage."""
 
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any
+
+import numpy as np
+
+from twdp.coverage.problems.problem import Value
 
 
 @dataclass(frozen=True)
@@ -36,3 +41,25 @@ class Solution:
 
 def infeasible(method: str, reason: str) -> Solution:
     return Solution(None, None, (), frozenset(), "infeasible", None, method, reason)
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    """A solution before it is handed over: sets by number, and values exact in the problem's unit.
+
+    Without `selected`, no choice is allowed, and `reason` says why.
+    """
+
+    method: str
+    reason: str
+    width: int | None = None
+    selected: np.ndarray | None = None
+    value: Value = 0
+    cost: Fraction = Fraction(0)
+    bound: Value | None = None
+
+    @property
+    def status(self) -> str:
+        if self.selected is None:
+            return "infeasible"
+        return "optimal" if self.bound == self.value else "feasible"

@@ -16,8 +16,7 @@ from twdp.coverage.formulations import paper_sum_tree
 from twdp.coverage.formulations.paper_sum_tree import Sum, Term
 from twdp.coverage.problems.host import are_connected
 from twdp.coverage.problems.node_rules import node_rules
-from twdp.coverage.question import Question
-from twdp.coverage.request import Request
+from twdp.coverage.question import Question, checked_budget
 from twdp.explain import story
 from twdp.explain.gadget import PartialSum, SumTree, side_by_side
 from twdp.explain.model_story import ModelStory
@@ -41,7 +40,7 @@ class CoverageStory(ModelStory):
         require_at_most(story.MAX_VERTICES, len(instance.nodes), "nodes")
         require_at_most(story.MAX_VERTICES, len(names), "sets")
         require_at_most(int(math.log2(story.MAX_ROWS)), problem.frequency, "sets at one node")
-        most = Request(question, budget).budget
+        most = checked_budget(budget)
         self.question, self.instance, self.host = question, instance, instance.network.host
         self.budget, self.written_out = budget, written_out
         self.constraints = one_by_one(question.constraints)

@@ -1,77 +1,59 @@
 """The best value of a model for every limit of its budget."""
 
-from functools import cached_property
+import pickle
+from fractions import Fraction
 from typing import Any, Unpack
 
-import numpy as np
-
 from decompositions.errors import InputError
-from twdp.base.numbers import Number, exact, too_fine
-from twdp.engine.answers import optimum
+from twdp.base.numbers import Number
 from twdp.engine.answers.estimate import CURVE
 from twdp.engine.answers.optimum import Frontier
 from twdp.lowering.budget_axis import first_budget
 from twdp.lowering.lowered import Lowered
 from twdp.model.model import Model, cutoff_of
 from twdp.queries.preparing import Options, ready
-from twdp.queries.results import Result
+from twdp.queries.results import Result, result_of, snapshot
+from twdp.solving.curves import BudgetCurve
 
 
-class Curve:
+class Curve(BudgetCurve):
     """The best value for every limit of the model's first Budget, up to its own."""
 
-    def __init__(self, lowered: Lowered, frontier: Frontier, sign: int, budget: Number) -> None:
+    def __init__(
+        self, model: Model, lowered: Lowered, frontier: Frontier, sign: int, budget: Number
+    ) -> None:
         assert lowered.axis
-        self.budget = budget
-        self._lowered, self._axis = lowered, lowered.axis
-        self._frontier, self._sign = frontier, sign
-
-    @cached_property
-    def points(self) -> list[tuple[Any, Any]]:
-        """(cost, value) wherever the value improves, from the least cost of any solution on."""
-        spent = self._frontier.spent.tolist()
-        if self._axis.hides_a_cost:
-            raise too_fine()
-        if self._axis.is_rounded:
-            costs = (
-                self._lowered.spending(self._frontier.solution(at).digits)
-                for at in range(len(spent))
-            )
-            spent = [(cost - self._axis.least) / self._axis.unit.size for cost in costs]
-        return [(self._axis.amount(steps), self._value(at)) for at, steps in enumerate(spent)]
-
-    def value_at(self, budget: Number) -> Any:
-        """The best value within this budget, or None if there is no solution."""
-        if self._axis.is_rounded:
-            return self.solution_at(budget).value
-        at = self._point_at(budget)
-        return None if at < 0 else self._value(at)
+        self.budget, self._axis, self._frontier = budget, lowered.axis, frontier
+        self._model, self._lowered, self._sign = model, lowered, sign
+        self._results: list[Result] = []
 
     def solution_at(self, budget: Number) -> Result:
-        if (at := self._point_at(budget)) < 0:
+        amount = self._checked(budget)
+        if (at := self._point_within(amount)) < 0:
             return Result()
-        digits = self._frontier.solution(at).digits
-        if self._lowered.spending(digits) > exact(budget, "The budget"):
-            raise too_fine()
-        return Result(self._value(at), self._lowered.assignment(digits), "optimal")
+        return self._results[at] if self._results else self._result_of(at, amount)
+
+    def _result_of(self, at: int, budget: int | Fraction | None = None) -> Result:
+        value, digits = self._frontier.solution(at)
+        return result_of(self._model, self._lowered, self._sign * value, digits, budget)
 
     def _value(self, at: int) -> Any:
         return self._lowered.unit.amount(self._sign * self._frontier.values[at].item())
 
-    def _point_at(self, budget: Number) -> int:
-        steps = self._axis.steps(within(budget, self.budget))
-        return int(np.searchsorted(self._frontier.spent, max(steps, -1), "right")) - 1
+    def _cost(self, at: int) -> int | Fraction:
+        return self._lowered.spending(self._frontier.solution(at).digits)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A model with lambdas cannot travel, so its solutions are checked before they leave."""
+        try:
+            pickle.dumps(self._model)
+        except (pickle.PicklingError, AttributeError, TypeError):
+            results = [*map(self._result_of, range(len(self._frontier.spent)))]
+            return {**vars(self), "_model": None, "_results": results}
+        return vars(self)
 
     def __repr__(self) -> str:
         return f"<Curve: {len(self._frontier.spent):,} points up to budget {self.budget}>"
-
-
-def within(budget: Number, largest: Number) -> Any:
-    """The budget as an exact number, if a curve up to `largest` holds it."""
-    amount = exact(budget, "The budget")
-    if amount > exact(largest, "The budget"):
-        raise InputError(f"This curve ends at budget {largest}; compute one up to {budget}.")
-    return amount
 
 
 def curve(model: Model, *, minimize: bool = False, **options: Unpack[Options]) -> Curve:
@@ -81,4 +63,4 @@ def curve(model: Model, *, minimize: bool = False, **options: Unpack[Options]) -
     budget = first_budget(model)
     if budget is None or cutoff_of(model) is not None:
         raise InputError("A curve needs a model with a Budget, and no bound on its total score.")
-    return Curve(lowered, optimum.Frontier(job, limits), sign, budget.limit)
+    return Curve(snapshot(model), lowered, Frontier(job, limits), sign, budget.limit)

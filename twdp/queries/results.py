@@ -1,10 +1,19 @@
 """What the queries on a model give back."""
 
-import math
+import copy
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from decompositions.errors import InputError
+from twdp.base.numbers import exact
+from twdp.lowering.lowered import Lowered
+from twdp.model.model import Model, cutoff_of
+from twdp.solving.checking import Claim, check
 
 
 class Infeasible(InputError):
@@ -20,6 +29,15 @@ class Interrupted(KeyboardInterrupt):
     def __init__(self, result: Any) -> None:
         super().__init__()
         self.result = result
+
+
+@contextmanager
+def restating_interrupted(restate: Callable[[Any], object]) -> Iterator[None]:
+    """After Ctrl-C, pass the best answer so far on in the caller's own terms."""
+    try:
+        yield
+    except Interrupted as stop:
+        raise Interrupted(restate(stop.result)) from None
 
 
 @dataclass(frozen=True)
@@ -44,5 +62,32 @@ class Result:
         return f"<Result: {self.status}, value {self.value}{bound}, {size:,} variables>"
 
 
-def is_close(direct: Any, computed: Any, magnitude: float) -> bool:
-    return bool(direct == computed) or math.isclose(direct, computed, abs_tol=1e-9 * magnitude)
+def result_of(
+    model: Model,
+    lowered: Lowered,
+    total: int | float,
+    digits: np.ndarray,
+    budget: int | Fraction | None = None,
+) -> Result:
+    """What a method found, once it has passed the check. Its value is worked out afresh."""
+    cutoff = cutoff_of(model)
+    if cutoff is not None and exact(total, "The total") * lowered.unit.size >= cutoff:
+        return Result()
+    assignment = lowered.assignment(digits)
+    value = model.evaluate(assignment)
+    check(
+        model,
+        assignment,
+        value,
+        Claim.exactly(lowered.unit.amount(total), lowered.magnitude),
+        is_over_budget=budget is not None and lowered.spending(digits) > budget,
+        has_rounded_costs=bool(lowered.axis and lowered.axis.is_rounded),
+    )
+    return Result(value, assignment, "optimal")
+
+
+def snapshot(model: Model) -> Model:
+    """For checking answers later on, when the caller may have added to the model."""
+    same = copy.copy(model)
+    same.constraints = list(model.constraints)
+    return same

@@ -12,6 +12,7 @@ from twdp.lowering.presolve.presolving import Presolved
 from twdp.model.model import Model, narrowed
 from twdp.queries.preparing import Options, ready
 from twdp.queries.results import Infeasible
+from twdp.solving.checking import Claim, check
 
 _BYTES_PER_SAMPLED_VALUE = 50
 
@@ -69,4 +70,7 @@ def sample(
         raise Infeasible
     if isinstance(lowered, Presolved):  # all at once, which is far quicker than one by one
         lowered, rows = lowered.written, lowered.restored(rows)
-    return [lowered.assignment(row) for row in rows]
+    samples = [lowered.assignment(row) for row in rows]
+    for each in dict(zip(map(bytes, rows), samples, strict=True)).values():  # repeats fare alike
+        check(model, each, model.evaluate(each), Claim())
+    return samples

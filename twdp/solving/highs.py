@@ -12,6 +12,8 @@ import numpy as np
 from twdp.base.limits import Limits, OutOfTime
 from twdp.lowering.integer_program.large_rows import COEFFICIENT_BITS, roughly
 from twdp.lowering.integer_program.matrix import IntegerProgram, bits
+from twdp.solving import costs
+from twdp.solving.meter import Meter
 
 if TYPE_CHECKING:
     import highspy
@@ -32,7 +34,10 @@ class Run:
             self._highs.setSolution(len(start), columns, start.astype(float))
         self._dual_bound = -math.inf
         self._is_stopped = False
-        self._turn = threading.Lock()
+        self._step_seconds = step_seconds(program)
+        self._meter = Meter()
+        self._bell, self._reviewed = threading.Event(), threading.Semaphore(0)
+        self._awaits_review = False
 
     @property
     def ceiling(self) -> Fraction | float:
@@ -41,15 +46,23 @@ class Run:
             return -self._dual_bound
         return -Fraction(self._dual_bound) * 2**self._shift
 
-    def finish(self, limits: Limits, tick: Callable[[], None]) -> bool:
-        """False if HiGHS gives up or runs out of time. It pauses while `tick` is being called."""
+    def finish(self, limits: Limits, meter: Meter, tick: Callable[[], None]) -> bool:
+        """False if HiGHS gives up, or the time or the meter runs out. The first step is paid for.
+
+        Where the meter needs a review, HiGHS waits at that very call while this thread does it.
+        """
         import highspy
 
-        def in_turn() -> None:
+        def watch() -> None:
             limits.check_time()
-            with self._turn:
-                tick()
+            tick()
+            if self._awaits_review:
+                self._awaits_review = False
+                if not meter.pay(self._step_seconds):
+                    raise OutOfTime
+                self._reviewed.release()
 
+        self._meter = meter
         highs = self._highs
         highs.cbMipInterrupt += self._look_up
         highs.cbMipImprovingSolution += self._keep
@@ -58,7 +71,7 @@ class Run:
             limits.check_time()
             # HiGHS keeps a scheduler for each thread that calls it. This thread is new and ends
             # with the run, so none is shared with another caller or inherited by a fork.
-            limits.supervise(highs.run, self._stop, in_turn)
+            limits.supervise(highs.run, self._stop, watch, self._bell)
         except OutOfTime:
             return False
         highs.clearCallbacks()  # they refer to this run, which would keep both alive
@@ -73,18 +86,32 @@ class Run:
         return False
 
     def _look_up(self, event: "highspy.HighsCallbackEvent") -> None:
-        self._dual_bound = max(self._dual_bound, event.data_out.mip_dual_bound)
-        with self._turn:
-            event.interrupt(self._is_stopped)
+        if not self._is_stopped:
+            self._dual_bound = max(self._dual_bound, event.data_out.mip_dual_bound)
+            if self._meter.covers(self._step_seconds):
+                self._meter.pay(self._step_seconds)
+            else:
+                self._awaits_review = True
+                self._bell.set()
+                self._reviewed.acquire()
+        event.interrupt(self._is_stopped)
 
     def _keep(self, event: "highspy.HighsCallbackEvent") -> None:
-        self.points.append(np.array(event.data_out.mip_solution) > 0.5)
+        if not self._is_stopped:  # what it finds on its way out depends on timing
+            self.points.append(np.array(event.data_out.mip_solution) > 0.5)
 
     def _stop(self) -> None:
         # Inside one linear program HiGHS heeds only the limit that it began with. After Ctrl-C
         # its thread is then left to finish that linear program.
         self._is_stopped = True
+        self._reviewed.release()
         self._highs.setOptionValue("time_limit", 0.0)  # presolve reads this, and calls nothing back
+
+
+def step_seconds(program: IntegerProgram) -> float:
+    """What is counted for HiGHS's work from one of its calls to the next."""
+    nonzeros = sum(len(rows.coefficients) for rows in program.rows)
+    return costs.HIGHS_PER_NONZERO * (nonzeros + program.width)
 
 
 def _loaded(program: IntegerProgram, shift: int) -> "highspy.Highs":
@@ -97,9 +124,9 @@ def _loaded(program: IntegerProgram, shift: int) -> "highspy.Highs":
     highs.setOptionValue("presolve", "choose" if program.presolve else "off")
     width = program.width
     columns = np.arange(width, dtype=np.int32)
-    costs = (program.objective.gains / -(2**shift)).astype(float)  # HiGHS minimises
+    losses = (program.objective.gains / -(2**shift)).astype(float)  # HiGHS minimises
     highs.addVars(width, np.zeros(width), program.upper.astype(float))
-    highs.changeColsCost(width, columns, costs)
+    highs.changeColsCost(width, columns, losses)
     highs.changeColsIntegrality(width, columns, program.integral.astype(np.uint8))
     for (start, items), coefficients, upper, are_equations in map(roughly, program.rows):
         upper, coefficients = upper.astype(float), coefficients.astype(float)

@@ -21,7 +21,8 @@ from decompositions.jit import clock
 from twdp.base.limits import Limits
 from twdp.lowering.integer_program.large_rows import with_exact_row
 from twdp.lowering.integer_program.matrix import IntegerProgram, Rows, magnitude
-from twdp.solving.highs import Run
+from twdp.solving.highs import Run, step_seconds
+from twdp.solving.meter import Meter
 
 _TRUSTED_BITS = 32  # of the objective's whole range, in a bound from HiGHS
 _DIGIT_BITS = 12, 9, 11, 7
@@ -56,6 +57,12 @@ class Search:
         return self.program.objective.worth(self._gain)
 
     @property
+    def magnitude(self) -> float:
+        """How large a total could be, if the gains stand for floats; otherwise 0."""
+        objective = self.program.objective
+        return float(magnitude(objective.gains) * objective.unit) * objective.is_rounded
+
+    @property
     def bound(self) -> Fraction:
         """No point is worth more."""
         return self._bound_at(self._ceiling)
@@ -75,14 +82,8 @@ class Search:
         """Take a bound that was proven by other means."""
         self._ceiling = min(self._ceiling, math.floor(self.program.objective.gain_worth(bound)))
 
-    def run(
-        self, limits: Limits, tick: Callable[[], None] = lambda: None, seconds: float = math.inf
-    ) -> None:
-        """Go on until the search is settled, time is up, or `seconds` have passed.
-
-        `tick` is called many times a second, and may raise OutOfTime to end the run.
-        """
-        limits = replace(limits, deadline=min(limits.deadline, clock() + seconds))
+    def run(self, limits: Limits, meter: Meter) -> None:
+        """Go on until the search is settled, or the time or the meter runs out."""
         if not self.program.width:
             self.offer(np.zeros(0, bool))
             self._ceiling = self._gain
@@ -91,34 +92,34 @@ class Search:
         self._exact_rows, ceiling, claimed = set(), self._ceiling, None
         for digit_bits in _DIGIT_BITS:
             self._digit_bits, self._has_used_digits = digit_bits, False
-            self._prove(limits, tick)
+            self._prove(limits, meter)
             if not self._has_used_digits or (self.is_settled and self._gain == claimed):
                 return
             if self.is_settled:
                 self._ceiling, claimed = ceiling, self._gain
 
-    def _prove(self, limits: Limits, tick: Callable[[], None]) -> None:
-        if self.is_settled or not limits.seconds_left():
+    def _prove(self, limits: Limits, meter: Meter) -> None:
+        if self.is_settled or meter.is_spent or not limits.seconds_left():
             return
         self._asked = self.program
         for block, row in sorted(self._exact_rows):
             self._state_exactly(block, row)
-        answered = self._ask(limits, tick, allows_best=True)
+        answered = self._ask(limits, meter, allows_best=True)
         # Huge penalties blur the rest, and once a point avoids them they can go.
         while answered and not self.is_settled and self._drop_ruinous():
-            answered = self._ask(limits, tick, allows_best=True)
+            answered = self._ask(limits, meter, allows_best=True)
         if not answered or self.is_settled:
             return
         # HiGHS cannot see the last digits of a large objective. Often the runner-up is far behind.
         assert self.best is not None
         self._cut_off(self.best, -self.program.objective.gains)
-        answered = self._ask(limits, tick)
+        answered = self._ask(limits, meter)
         # If not, ask outright for more: by turns one step more, and half of what may be left.
         is_halving = False
         while answered and not self.is_settled:
             least = self._gain + self._step
             demand = (least + self._ceiling) // 2 if is_halving else least
-            answered, is_halving = self._ask(limits, tick, demand=demand), not is_halving
+            answered, is_halving = self._ask(limits, meter, demand=demand), not is_halving
 
     @property
     def _ruinous(self) -> np.ndarray:
@@ -152,7 +153,7 @@ class Search:
     def _ask(
         self,
         limits: Limits,
-        tick: Callable[[], None],
+        meter: Meter,
         allows_best: bool = False,
         demand: int | None = None,
     ) -> bool:
@@ -161,10 +162,12 @@ class Search:
             program = self._asked
             if demand is not None:
                 program = self._with_digits(-program.objective.gains, -demand)
+            if not meter.pay(step_seconds(program)):
+                return False
             start = self.best if allows_best and program.width == self.program.width else None
             run = Run(program, start)
             floor = self._gain if allows_best and self.best is not None else -math.inf
-            finished, last = self._follow(run, limits, tick, floor, demand is None)
+            finished, last = self._follow(run, limits, meter, floor, demand is None)
             if run.ceiling + self._doubt < floor:  # HiGHS has erred, most likely in its presolve
                 if not program.presolve:
                     return False
@@ -185,7 +188,7 @@ class Search:
         return False
 
     def _follow(
-        self, run: Run, limits: Limits, tick: Callable[[], None], floor: float, is_bounding: bool
+        self, run: Run, limits: Limits, meter: Meter, floor: float, is_bounding: bool
     ) -> tuple[bool, np.ndarray | None]:
         """Take in what a run finds, even on Ctrl-C. Gives whether it finished, and its last point.
 
@@ -203,12 +206,8 @@ class Search:
                 return math.floor(ceiling)
             return self._ceiling
 
-        def watch() -> None:
-            self._note(take_in())
-            tick()
-
         try:
-            finished = run.finish(limits, watch)
+            finished = run.finish(limits, meter, lambda: self._note(take_in()))
         finally:
             self._ceiling = take_in()
         return finished, last

@@ -11,7 +11,7 @@ from twdp import coverage
 from twdp.coverage.formulations import paper_sum_tree
 from twdp.coverage.problems.host import Host
 from twdp.coverage.question import Question
-from twdp.coverage.request import Request
+from twdp.coverage.remainder import Remainder
 
 
 def weighted(graph, weights):
@@ -95,8 +95,8 @@ def test_a_method_that_does_not_fit_says_why(method, graph, sets, costs, why):
 
 @given(cases("tree", signed=True))
 def test_lemmas_22_23_and_24(case):
-    request = Request(Question(case.instance), case.budget)
-    problem = request.problem.keeping(request.problem.sets.lengths.nonzero()[0])
+    rest = Remainder(Question(case.instance), case.budget)
+    problem = rest.problem.keeping(rest.problem.sets.lengths.nonzero()[0])
     forest = Host(len(problem.weights), problem.edges).forest
     frequency = problem.sets_of.lengths.max()
 
@@ -104,11 +104,11 @@ def test_lemmas_22_23_and_24(case):
     decompositions.validate(plain.model.constraint_graph(), plain.decomposition())
     assert plain.decomposition().width <= frequency + 1
 
-    whole = paper_sum_tree.with_sum_tree(problem, request.axis.limit, forest)
+    whole = paper_sum_tree.with_sum_tree(problem, rest.axis.limit, forest)
     decompositions.validate(whole.model.constraint_graph(), whole.decomposition())
     assert whole.decomposition().width <= frequency + 10
     assert all(whole.parent.count(bag) <= 2 for bag in range(len(whole.bags)) if whole.bags[bag])
 
     costs = {("x", at): cost for at, cost in enumerate(problem.costs.tolist())}
-    plain.model.add(twdp.Budget(costs, request.axis.limit))
+    plain.model.add(twdp.Budget(costs, rest.axis.limit))
     assert twdp.count(whole.model) == twdp.count(plain.model)

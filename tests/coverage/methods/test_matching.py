@@ -13,6 +13,7 @@ from tests.coverage.methods.array_problems import (
 )
 from twdp.base.limits import OutOfTime
 from twdp.coverage.methods import matching, milp
+from twdp.solving.meter import Meter
 
 
 @pytest.mark.parametrize(
@@ -28,7 +29,8 @@ def test_matches_brute_force(weights, drawn, budget):
 @pytest.mark.parametrize("budget", [3, 15, 25, 32, 45])
 def test_matches_the_integer_program(budget):
     problem = random_problem(70, 90, 2, seed=budget)
-    ours, theirs = (method.solve(problem, budget, limits()) for method in (matching, milp))
+    ours = matching.solve(problem, budget, limits())
+    theirs = milp.solve(problem, budget, limits(), None, Meter())
     assert len(ours.selected) <= budget
     assert problem.value(ours.selected) == problem.value(theirs.selected)
 

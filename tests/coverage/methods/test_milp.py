@@ -28,6 +28,15 @@ from twdp.coverage.methods import greedy, milp
 from twdp.coverage.problems.problem import Choice
 from twdp.coverage.problems.rules import Rules
 from twdp.queries.results import Interrupted
+from twdp.solving.meter import Meter
+
+
+def solve(problem, budget, limits, known=None):
+    return milp.solve(problem, budget, limits, known, Meter())
+
+
+def cheapest(problem, target, limits):
+    return milp.cheapest(problem, target, limits, Meter())
 
 
 def nearly_tied(size):
@@ -53,12 +62,12 @@ def some_choice(problem):
 def test_solve_matches_brute_force(weights, costs, drawn, short):
     problem = drawn.draw(problems(weights, costs))
     budget = max(problem.cost(drawn.draw(some_choice(problem))) - short, 0)
-    assert_optimal(problem, budget, milp.solve(problem, budget, limits()))
+    assert_optimal(problem, budget, solve(problem, budget, limits()))
 
 
 @given(problems(TINY), st.integers(0, 4))
 def test_tiny_floats(problem, budget):
-    selected, bound, _ = milp.solve(problem, budget, limits())
+    selected, bound, _ = solve(problem, budget, limits())
     assert bound is None
     assert problem.value(selected) == pytest.approx(float(optimum(problem, budget)), abs=1e-42)
 
@@ -74,7 +83,7 @@ def test_cheapest_matches_brute_force(weights, costs, drawn, beyond):
     enough = [
         problem.cost(chosen) for chosen in choices(problem) if problem.value(chosen) >= target
     ]
-    choice = milp.cheapest(problem, target, limits())
+    choice = cheapest(problem, target, limits())
     if not enough:
         assert choice is None
     else:
@@ -84,13 +93,13 @@ def test_cheapest_matches_brute_force(weights, costs, drawn, beyond):
 
 def test_a_covered_node_cannot_be_disowned():
     problem = problem_of([5, -3, 3], [[0, 1], [2]])
-    assert milp.solve(problem, 1, limits()).selected.tolist() == [1]
+    assert solve(problem, 1, limits()).selected.tolist() == [1]
 
 
 def test_very_many_choices_miss_the_budget_by_cents():
     costs = [10**12 + 1 + index for index in range(30)]
     problem = problem_of([100 + index for index in range(30)], [[v] for v in range(30)], costs)
-    selected, bound, _ = milp.solve(problem, 15 * 10**12, limits())
+    selected, bound, _ = solve(problem, 15 * 10**12, limits())
     assert (selected.tolist(), bound) == (list(range(16, 30)), None)
 
 
@@ -101,19 +110,19 @@ def hard():
 
 @pytest.mark.parametrize("seconds", [0, 0.3])
 def test_time_limit_leaves_a_choice_and_a_bound(hard, seconds):
-    selected, bound, _ = milp.solve(hard, 40, limits(time_limit=seconds))
+    selected, bound, _ = solve(hard, 40, limits(time_limit=seconds))
     assert len(selected) <= 40
     assert hard.value(greedy.select(hard, 40)) <= hard.value(selected) < bound
-    cheap = milp.cheapest(hard, hard.value(selected), limits(time_limit=seconds))
+    cheap = cheapest(hard, hard.value(selected), limits(time_limit=seconds))
     assert hard.value(cheap.selected) >= hard.value(selected)
     assert cheap.bound <= len(selected)
 
 
 def test_cheapest_with_nothing_found_in_time():
     only_together = problem_of([2, 2, -3], [[0, 2], [1, 2]])
-    assert milp.cheapest(only_together, 1, limits()).selected.tolist() == [0, 1]
+    assert cheapest(only_together, 1, limits()).selected.tolist() == [0, 1]
     with pytest.raises(OutOfTime):
-        milp.cheapest(only_together, 1, limits(time_limit=0))
+        cheapest(only_together, 1, limits(time_limit=0))
 
 
 def test_interrupt_ends_the_solver_thread(hard, monkeypatch):
@@ -125,7 +134,7 @@ def test_interrupt_ends_the_solver_thread(hard, monkeypatch):
 
     monkeypatch.setattr(Limits, "check_time", interrupt_once_running)
     with pytest.raises(Interrupted) as caught:
-        milp.solve(hard, 40, limits())
+        solve(hard, 40, limits())
     assert 0 < hard.value(caught.value.result.selected) < caught.value.result.bound
     for thread in set(threading.enumerate()) - before:
         thread.join(60)
@@ -133,7 +142,7 @@ def test_interrupt_ends_the_solver_thread(hard, monkeypatch):
 
 
 def solve_one(seed):
-    return milp.solve(random_problem(60, 60, 4, seed), 8, limits()).selected.tolist()
+    return solve(random_problem(60, 60, 4, seed), 8, limits()).selected.tolist()
 
 
 def test_two_threads_agree_with_one():
@@ -217,7 +226,7 @@ def test_grades_and_rules_match_brute_force(case, budget, from_the_worst):
     known = None
     if within and from_the_worst:
         known = Choice(np.array(min(within, key=within.get), np.int64), max(within.values()) + 1)
-    choice = milp.solve(problem, budget, limits(), known)
+    choice = solve(problem, budget, limits(), known)
     if not within:
         assert choice is None
     else:
@@ -231,7 +240,7 @@ def test_cheapest_with_grades_and_rules_matches_brute_force(case, drawn):
     values = {chosen: problem.value(np.array(chosen, np.int64)) for chosen in values}
     target = drawn.draw(st.sampled_from([-math.inf, 1, *values.values()]))
     enough = {chosen: cost_of(problem, chosen) for chosen in values if values[chosen] >= target}
-    choice = milp.cheapest(problem, target, limits())
+    choice = cheapest(problem, target, limits())
     if not enough:
         assert choice is None
     else:
@@ -240,18 +249,18 @@ def test_cheapest_with_grades_and_rules_matches_brute_force(case, drawn):
 
 def test_a_known_choice_that_meets_its_bound_needs_no_search(hard):
     known = np.sort(greedy.select(hard, 40))
-    choice = milp.solve(hard, 40, limits(), Choice(known, hard.value(known)))
+    choice = solve(hard, 40, limits(), Choice(known, hard.value(known)))
     assert (choice.selected.tolist(), choice.bound) == (known.tolist(), None)
 
 
 def test_of_two_equal_choices_the_cheaper_is_given(monkeypatch):
-    monkeypatch.setattr(milp, "_LEAST_SECONDS_FOR_SAVING", 60)
+    monkeypatch.setattr("twdp.solving.costs.HIGHS_SAVING", 60)
     grid = list(product(range(12), repeat=2))
     balls = [
         [at for at, (c, d) in enumerate(grid) if abs(a - c) + abs(b - d) <= 3] for a, b in grid
     ]
     problem = problem_of([1] * 144, balls, np.random.default_rng(0).integers(10, 100, 144))
-    selected = milp.solve(problem, 600, limits()).selected
+    selected = solve(problem, 600, limits()).selected
     holds = np.array([[node in ball for ball in balls] for node in range(144)])
     least = scipy.optimize.milp(problem.costs, integrality=1, constraints=(holds, 1, np.inf)).fun
     assert (problem.value(selected), problem.cost(selected)) == (144, round(least))

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import twdp
 from twdp import coverage
-from twdp.coverage.methods import dp
+from twdp.coverage.methods import statements
 
 
 @given(st.data(), st.sampled_from([None, "linear", "linear"]), st.integers(1, 8))
@@ -45,6 +45,6 @@ def test_sparse_weights_match_brute_force(data, decay, radius):
         tree, radius, costs=costs, direction=direction, decay=decay
     )
     rules = [twdp.Count(banned, at_most=0)] if banned else []
-    with mock.patch.object(dp, "_SERVING_CELLS_PER_MEMBER", 0):
+    with mock.patch.object(statements, "_SERVING_CELLS_PER_MEMBER", 0):
         best = coverage.solve(instance, 3, "dp", required=required, constraints=rules)
     assert best.value == pytest.approx(max(map(value, choices), default=None))

@@ -26,20 +26,28 @@ from twdp.lowering.presolve import network
 from twdp.lowering.presolve.presolving import Presolved
 from twdp.model.constraints import Cutoff
 from twdp.model.model import with_sum_trees
-from twdp.queries import contest
+from twdp.queries import preparing
 from twdp.queries.preparing import prepare
+from twdp.solving import contest, costs
 
 
 @contextmanager
 def forced(seconds=10):
     """Presolve whatever the stakes, and let its result win."""
 
-    def cost(prepared):
-        return not isinstance(prepared.lowered, Presolved), prepared.job.estimate.seconds
+    def cheaper(*candidates):
+        return min(
+            filter(None, candidates),
+            key=lambda each: (not isinstance(each.form, Presolved), each.job.estimate.seconds),
+        )
+
+    def presolved(written, _, *arguments, presolved=preparing.presolved, **keywords):
+        return presolved(written, seconds, *arguments, **keywords)
 
     with (
-        mock.patch.object(contest.Contest, "_presolve_seconds", return_value=seconds),
-        mock.patch.object(contest, "_cost", cost),
+        mock.patch.multiple(costs, LEAST_STAKE=-1, PLANNING_SHARE=1e9),
+        mock.patch.object(preparing, "presolved", presolved),
+        mock.patch.object(contest, "cheaper", cheaper),
     ):
         yield
 

@@ -25,20 +25,22 @@ from twdp.model.model import Model
 class Threading(NamedTuple):
     """One way to thread the folds."""
 
-    make: Callable[[], Formulation]
+    make: Callable[[float], Formulation]  # takes the seconds for finding a decomposition
     seconds: float  # that making it takes
     is_swept: bool  # it is only narrow along its own path, so it must not be decomposed afresh
 
 
 def threadings(
-    problem: Problem, budget: int | None, search_seconds: float, limits: Limits
+    problem: Problem, budget: int | None, limits: Limits, most_pairs: float
 ) -> Iterator[Threading]:
     """Without a budget, all must be covered."""
     model = _covering_all(problem) if budget is None else _within(budget, problem)
-    lowering = Lowering(model, None, None, limits.check_time, memory=limits.memory)
+    lowering = Lowering(
+        model, None, None, limits.check_time, memory=limits.memory, most_pairs=most_pairs
+    )
 
-    def make(way: Way) -> Formulation:
-        return from_lowered(lowering.lowered(way, False, search_seconds), problem, budget)
+    def make(way: Way, search_seconds: float) -> Formulation:
+        return from_lowered(lowering.lowered(way, False, search_seconds), problem)
 
     for way, is_late, seconds in lowering.styles():
         if not is_late:
@@ -65,12 +67,14 @@ def _covering_all(problem: Problem) -> Model:
     return model
 
 
-def from_lowered(lowered: Lowered, problem: Problem, budget: int | None) -> Formulation:
+def from_lowered(lowered: Lowered, problem: Problem) -> Formulation:
     """For a model whose first variables are the sets. It keeps the problem's unit of cost."""
     flat = lowered.flat
     if lowered.axis:
-        costs = flat.tables.costs * int(lowered.axis.unit.size)
-        flat = replace(flat, tables=flat.tables._replace(costs=costs), limit=budget)
+        step = int(lowered.axis.unit.size)
+        tables = flat.tables._replace(costs=flat.tables.costs * step)
+        # The axis may end before the budget, and what is unaffordable costs just more than that.
+        flat = replace(flat, tables=tables, limit=lowered.axis.limit * step)
     meaning = Meaning.of_booleans(np.arange(problem.sets.height), lowered.unit.size)
     return Formulation(flat, lowered.tree, meaning, problem.ruled)
 

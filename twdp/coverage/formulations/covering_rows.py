@@ -20,6 +20,7 @@ from twdp.base.ragged import ranges
 from twdp.coverage.problems.problem import Problem
 from twdp.lowering.integer_program.encoding import Encoding, encode
 from twdp.lowering.integer_program.matrix import IntegerProgram, Objective, Rows
+from twdp.solving.meter import Meter
 from twdp.solving.search import Search
 
 
@@ -85,7 +86,7 @@ class Covering:
             upper[_columns_of(0, self.rules)[is_chosen]] = 0
             upper[_columns_of(1, self.rules)[~is_chosen]] = 0
             search = Search(replace(self.rules.program, upper=upper), self.rules.completed)
-            search.run(limits)
+            search.run(limits, Meter())
             if search.best is None:
                 return None
             point[len(point) - len(upper) :] = search.best

@@ -12,6 +12,7 @@ from twdp.coverage.problems.rules import Rules
 from twdp.engine.flat.bag_tree import BagTree
 from twdp.engine.flat.flat_model import FlatModel
 from twdp.lowering.onto import lower_onto
+from twdp.solving.checking import Claim
 
 
 class Meaning(NamedTuple):
@@ -20,11 +21,15 @@ class Meaning(NamedTuple):
     variables: np.ndarray
     sets: Ragged
     value_unit: Fraction = Fraction(1)  # the weight that an engine value of 1 stands for
+    magnitude: float = 0  # how large a total could be, where the engine adds floats
 
     @classmethod
     def of_booleans(cls, variables: np.ndarray, value_unit: Fraction = Fraction(1)) -> "Meaning":
         """Set i is chosen when `variables[i]` is 1."""
         return cls(variables, Ragged.of_matrix(np.arange(len(variables))[:, None]), value_unit)
+
+    def claim(self, total: int | float) -> Claim:
+        return Claim.exactly(Fraction(total) * self.value_unit, self.magnitude)
 
     def selected(self, digits: np.ndarray) -> np.ndarray:
         digits = digits[self.variables]
@@ -42,6 +47,8 @@ class Formulation(NamedTuple):
     meaning: Meaning
     deciders: np.ndarray
     cases: tuple[np.ndarray, ...] = ()
+    method: str = "dp"
+    reason: str = ""  # why it suits the problem
 
 
 def covering_all(made: Formulation) -> Formulation:
@@ -56,8 +63,10 @@ def covering_all(made: Formulation) -> Formulation:
     return made._replace(flat=replace(made.flat, tables=tables, limit=None))
 
 
-def with_rules(made: Formulation, rules: Rules, limits: Limits, *, afresh: bool) -> Formulation:
-    """Add the user's constraints along the same tree, or with `afresh` along a new one."""
+def with_rules(
+    made: Formulation, rules: Rules, limits: Limits, search_seconds: float | None, most_pairs: float
+) -> Formulation:
+    """Add the user's constraints along the same tree, or with `search_seconds` along a new one."""
     flat, meaning = made.flat, made.meaning
     is_other = np.ones(len(flat.sizes), bool)
     is_other[made.deciders] = False
@@ -68,7 +77,11 @@ def with_rules(made: Formulation, rules: Rules, limits: Limits, *, afresh: bool)
     base = replace(flat, sizes=flat.sizes[deciders_first], scopes=scopes)
 
     unit = meaning.value_unit * rules.weight_unit
-    lowered = lower_onto(base, None if afresh else made.tree, unit, rules.model, limits)
+    tree = made.tree if search_seconds is None else None
+    effort = {"search_seconds": search_seconds or 0, "most_pairs": most_pairs}
+    lowered = lower_onto(base, tree, unit, rules.model, limits, **effort)
     unit = lowered.unit.size / rules.weight_unit
-    meaning = Meaning(number[meaning.variables], meaning.sets, unit)
+    meaning = Meaning(
+        number[meaning.variables], meaning.sets, unit, lowered.magnitude * float(unit)
+    )
     return Formulation(lowered.flat, lowered.tree, meaning, number[made.deciders])

@@ -42,7 +42,7 @@ class Sum(Constraint):
         a, b, c = (assignment[variable] for variable in self.scope)
         return bool(a * self.costs[0] + b * self.costs[1] == c)
 
-    def _tabulate(self, context: Tabulation) -> Relation:
+    def _tabulate_(self, context: Tabulation) -> Relation:
         a, b, c = (np.array(context.domains[variable]) for variable in self.scope)
         sums = np.add.outer(a * self.costs[0], b * self.costs[1])
         rows, columns = np.nonzero(sums <= c[-1])
@@ -145,4 +145,4 @@ def formulate(problem: Problem, budget: int, forest: Forest, limits: Limits) -> 
     paper = with_sum_tree(problem, budget, forest)
     decomposition = paper.decomposition(of_variables=True)
     lowering = Lowering(paper.model, None, decomposition, limits.check_time)
-    return from_lowered(lowering.lowered(Way()), problem, budget)
+    return from_lowered(lowering.lowered(Way()), problem)

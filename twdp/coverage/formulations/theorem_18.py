@@ -19,9 +19,7 @@ from twdp.coverage.problems.problem import Problem
 from twdp.engine.flat.bag_tree import BagTree
 from twdp.engine.flat.flat_model import FlatModel
 from twdp.engine.flat.forest import Forest, eliminate
-
-# What a cell costs says how long a search for fewer cells is worth.
-_SECONDS_PER_POINT, _LONG_ROW = 1e-9, 100
+from twdp.solving import costs
 
 
 def on_host_tree(problem: Problem, budget: int, forest: Forest) -> Formulation:
@@ -33,11 +31,11 @@ def on_host_tree(problem: Problem, budget: int, forest: Forest) -> Formulation:
     return Formulation(flat, tree, Meaning.of_booleans(variable_of), variable_of[problem.ruled])
 
 
-def decomposed(problem: Problem, budget: int, search_seconds: float, limits: Limits) -> Formulation:
+def decomposed(problem: Problem, budget: int, limits: Limits, search_seconds: float) -> Formulation:
     """The search for a decomposition takes at most about `search_seconds`."""
     variable_of = np.arange(problem.sets.height, dtype=np.int32)
     flat, _ = _model(problem, budget, np.arange(len(problem.weights)), variable_of)
-    cell_seconds = _SECONDS_PER_POINT * min(budget + 10, _LONG_ROW)
+    cell_seconds = costs.cell_seconds(budget)
     forest = eliminate(flat.scopes, flat.sizes, cell_seconds, limits.check_time, search_seconds)
     tree = BagTree.of(forest.parent, forest.lowest(flat.scopes), forest.order)
     return Formulation(flat, tree, Meaning.of_booleans(variable_of), problem.ruled)
@@ -47,12 +45,12 @@ def _model(
     problem: Problem, budget: int, order: np.ndarray, variable_of: np.ndarray
 ) -> tuple[FlatModel, np.ndarray]:
     """The Booleans and the tables, and the node that each table speaks for."""
-    costs = np.empty_like(problem.costs)
-    costs[variable_of] = problem.costs
-    nodes = without_twins(nodes_that_matter(problem, order, variable_of), len(costs))
-    nodes, charges = charged_for_sets(nodes, costs)
+    prices = np.empty_like(problem.costs)
+    prices[variable_of] = problem.costs
+    nodes = without_twins(nodes_that_matter(problem, order, variable_of), len(prices))
+    nodes, charges = charged_for_sets(nodes, prices)
     tables, table_of = tabulated(problem, nodes, charges)
-    return FlatModel(np.full(len(costs), 2), nodes.sets, table_of, tables, budget), nodes.numbers
+    return FlatModel(np.full(len(prices), 2), nodes.sets, table_of, tables, budget), nodes.numbers
 
 
 def _along_the_tree(problem: Problem, bag_of: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

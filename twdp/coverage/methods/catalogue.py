@@ -1,42 +1,34 @@
-"""The table of methods. A new one is a file with its `route` and `obstacle`, and a line here."""
+"""The table of methods. A new one is a function that solves a task, and a line here."""
 
 from collections.abc import Callable
-from typing import TypeVar
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
 
-from decompositions.errors import InputError, LimitError
-from twdp.base.limits import OutOfTime, require_room
-from twdp.coverage.methods import (
-    auto,
-    cycle,
-    dp,
-    fptas,
-    greedy,
-    matching,
-    milp,
-    path,
-    star,
-    sum_tree,
-)
-from twdp.coverage.methods.on_engine import OnEngine
-from twdp.coverage.methods.route import Method, Route, Task
+import numpy as np
 
-Answer = TypeVar("Answer")
+from decompositions.errors import InputError
+from twdp.base.advice import option
+from twdp.base.limits import Limits, OutOfTime
+from twdp.coverage.methods import fptas, greedy, matching, obstacles, star
+from twdp.coverage.methods.statements import TABULATED_FREQUENCY, Offers, Statements
+from twdp.coverage.methods.task import CoverageTask
+from twdp.coverage.problems.host import are_connected
+from twdp.coverage.problems.problem import Choice, Problem
+from twdp.solving.checking import Claim
+from twdp.solving.scheduler import schedule
+from twdp.solving.task import ASKED_FOR, Outcome
 
-_BYTES_PER_SET, _BYTES_PER_MEMBER = 240, 190  # for the plan, and the least for its tables
-_MEMBERS_THAT_COUNT = 3  # of each set; in larger ones, members cost far less
+Solver = Callable[[CoverageTask], Outcome[Any]]
 
-METHODS = {
-    "auto": Method(auto.route),
-    "dp": Method(dp.route),
-    "sum-tree": Method(sum_tree.route, sum_tree.obstacle),
-    "path": Method(path.route, path.obstacle),
-    "cycle": Method(cycle.route, cycle.obstacle),
-    "star": Method(star.route, star.obstacle),
-    "matching": Method(matching.route, matching.obstacle),
-    "fptas": Method(fptas.route, fptas.obstacle, is_exact=False),
-    "greedy": Method(greedy.route, greedy.obstacle, is_exact=False),
-    "milp": Method(milp.route),
-}
+_QUICK_MATCHING_SIZE = 250_000
+
+
+class Method(NamedTuple):
+    solver: Solver
+    obstacle: Callable[[Problem], str | None] = lambda problem: None  # why it does not fit, if so
+    is_exact: bool = True
 
 
 def method_named(name: str) -> Method:
@@ -45,34 +37,88 @@ def method_named(name: str) -> Method:
     return METHODS[name]
 
 
-def attempt(
-    task: Task, method: str, ask: Callable[[Route], Answer], when_late: str | None = None
-) -> tuple[Route, Answer]:
-    """Ask the method's route. Out of room "auto" turns to HiGHS, and out of time to `when_late`."""
-    if why_not := METHODS[method].obstacle(task.problem):
-        raise InputError(f"The method {method!r} does not fit: {why_not}. Try 'auto'.")
-    if method in ("auto", "dp"):
-        _require_room_to_plan(task)
-    route = None
-    try:
-        route = METHODS[method].route(task)
-        return route, ask(route)
-    except OutOfTime:
-        if method != "auto" or not when_late:
-            raise
-        method, reason = when_late, "the time limit passed"
-    except LimitError:
-        if method != "auto" or not isinstance(route, OnEngine):
-            raise
-        method, reason = "milp", "the DP outgrew the memory limit"
-    route = METHODS[method].route(task)
-    route.reason = reason
-    return route, ask(route)
+def attempt(task: CoverageTask) -> Outcome[Any]:
+    method = METHODS[task.method]
+    if why_not := method.obstacle(task.problem):
+        advice = f"Try {option('method', 'auto')}."
+        raise InputError(f"The method {task.method!r} does not fit: {why_not}. {advice}")
+    return method.solver(task)
 
 
-def _require_room_to_plan(task: Task) -> None:
-    """Slicing shrinks only the tables, and not what it takes to plan them."""
-    sets = task.reduced.sets
-    members = min(len(sets.items), _MEMBERS_THAT_COUNT * sets.height)
-    needed = _BYTES_PER_SET * sets.height + _BYTES_PER_MEMBER * members
-    require_room(needed, f"Choosing among {sets.height:,} sets", "give fewer sites or sets")
+def _automatic(task: CoverageTask) -> Outcome[Any]:
+    problem, host = task.reduction.problem, task.reduction.host
+    # The library's matching is cubic at worst, which shows once most nodes are matched.
+    is_quick = host.count * max(task.budget, 1) <= _QUICK_MATCHING_SIZE
+    is_narrow = (host.is_forest or host.is_cycle) and problem.frequency <= TABULATED_FREQUENCY
+    if is_quick and not (is_narrow and are_connected(problem)):
+        for name, sets in ("matching", "have at most two nodes"), ("star", "are paths in a star"):
+            if not METHODS[name].obstacle(problem):
+                reason = f"the sets {sets}, and cost the same"
+                with suppress(OutOfTime):
+                    return replace(METHODS[name].solver(task), reason=reason)
+    return schedule(task, "auto")
+
+
+def _by_dp(task: CoverageTask) -> Outcome[Any]:
+    return replace(schedule(task, "dp"), method="dp")
+
+
+def _stated_only(kind: Callable[[Statements], Offers], task: CoverageTask) -> Outcome[Any]:
+    return schedule(replace(task, only=kind), "dp")
+
+
+def _direct(name: str, solve: Callable[[Problem, int, Limits], Choice]) -> Solver:
+    def solver(task: CoverageTask) -> Outcome[Any]:
+        choice = solve(task.reduction.problem, task.budget, task.limits)
+        return Outcome(task.reduction.restored(choice), name, ASKED_FOR)
+
+    return partial(_one_budget_at_a_time, solver)
+
+
+def _greedy(task: CoverageTask) -> Outcome[Any]:
+    return Outcome(greedy.solve(task.problem, task.budget, task.limits), "greedy", ASKED_FOR)
+
+
+def _fptas(task: CoverageTask) -> Outcome[Any]:
+    rounding = fptas.rounded(task.problem, task.epsilon)
+    outcome = schedule(replace(task, problem=rounding.problem, is_curve=False), "dp")
+    selected = outcome.answer.selected
+    choice = Choice(selected, rounding.bound(rounding.problem.value(selected)))
+    return replace(outcome, answer=choice, method="fptas")
+
+
+def _one_budget_at_a_time(solver: Solver, task: CoverageTask) -> Outcome[Any]:
+    """For a method that knows no other question. It finds the least cost by bisection."""
+    plain = replace(task, goal=None, covers_all=False, is_curve=False)
+    if task.goal is None:
+        return solver(plain if task.is_curve else task)
+    problem, best, low, high = task.problem, None, 0, task.budget
+    budget = high
+    while low <= high:
+        kept = np.flatnonzero(problem.costs <= budget)
+        outcome = solver(replace(plain, problem=problem.keeping(kept), budget=budget))
+        if problem.value(selected := np.unique(kept[outcome.answer.selected])) >= task.goal:
+            best, high = Choice(selected, None, Claim(task.goal)), problem.cost(selected) - 1
+        else:
+            low = budget + 1
+        budget = (low + high) // 2
+    return replace(outcome, answer=best)
+
+
+METHODS = {
+    "auto": Method(_automatic),
+    "dp": Method(_by_dp),
+    "sum-tree": Method(
+        partial(_one_budget_at_a_time, partial(_stated_only, Statements.as_sum_tree)),
+        obstacles.to_sum_tree,
+    ),
+    "path": Method(partial(_stated_only, Statements.as_intervals), obstacles.to_path),
+    "cycle": Method(partial(_stated_only, Statements.as_arcs), obstacles.to_cycle),
+    "star": Method(_direct("star", star.solve), star.obstacle),
+    "matching": Method(_direct("matching", matching.solve), matching.obstacle),
+    "fptas": Method(_fptas, obstacles.to_arcs, is_exact=False),
+    "greedy": Method(
+        _greedy, partial(obstacles.beyond_the_paper, takes_decay=True), is_exact=False
+    ),
+    "milp": Method(partial(schedule, method="milp")),
+}

@@ -9,25 +9,11 @@ import numpy as np
 from decompositions.jit import allocating_kernel, subroutine
 from twdp.base.limits import Limits
 from twdp.base.ragged import Ragged
-from twdp.coverage.methods.route import ASKED_FOR, Route, Task, beyond_the_paper
 from twdp.coverage.problems.problem import Choice, Problem
 
 _MOST_ROUNDS = 60
 _MEMBERS_WHEN_LATE = 3_000_000
 _BOUND_WORK = 10_000_000  # members of sets, over all rounds
-
-
-class _Greedy(Route):
-    def solve(self) -> Choice:
-        return solve(self.task.problem, self.task.budget, self.task.limits)
-
-
-def route(task: Task) -> Route:
-    return _Greedy(task, "greedy", ASKED_FOR)
-
-
-def obstacle(problem: Problem) -> str | None:
-    return beyond_the_paper(problem, takes_decay=True)
 
 
 def solve(problem: Problem, budget: int, limits: Limits) -> Choice:

@@ -15,15 +15,11 @@ import numpy as np
 
 from twdp.base.limits import Limits
 from twdp.coverage.methods import blossom
-from twdp.coverage.methods.route import ASKED_FOR, Direct, Route, Task, beyond_the_paper
+from twdp.coverage.methods.obstacles import beyond_the_paper
 from twdp.coverage.problems.problem import Choice, Problem
 
 Edge = tuple[int, int]  # (u, v) with u < v, or (v, ~v) where ~v is the mate of v
 Matching = set[Edge]
-
-
-def route(task: Task) -> Route:
-    return Direct(task, "matching", ASKED_FOR, solve)
 
 
 def obstacle(problem: Problem) -> str | None:

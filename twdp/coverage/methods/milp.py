@@ -16,55 +16,29 @@ from fractions import Fraction
 import numpy as np
 
 from decompositions.errors import LimitError
-from decompositions.jit import clock
-from twdp.base.limits import Limits, OutOfTime, require_room
+from twdp.base.limits import Limits, OutOfTime
 from twdp.coverage.formulations.covering_rows import Covering
 from twdp.coverage.methods import greedy
-from twdp.coverage.methods.route import ASKED_FOR, Route, Task, restating_interrupted
 from twdp.coverage.problems.problem import Choice, Problem, Value
 from twdp.lowering.integer_program.matrix import Objective, Rows, magnitude, summable
 from twdp.queries.results import Interrupted
+from twdp.solving import costs
+from twdp.solving.checking import Claim
+from twdp.solving.meter import Meter
 from twdp.solving.search import Search
 
-_LEAST_SECONDS_FOR_SAVING = 0.4
-_BYTES, _BYTES_PER_MEMBER = 2**20, 300
 _ROUNDING_BITS = 50  # a sum of floats is right to this many bits of its terms
 _NOTHING = np.empty(0, np.int64)
 
 
-class OnHighs(Route):
-    def solve(self) -> Choice | None:
-        task, known = self.task, self.task.known
-        if known:
-            known = known._replace(selected=np.flatnonzero(np.isin(task.kept, known.selected)))
-        with restating_interrupted(task.unreduced):
-            return task.unreduced(solve(task.reduced, task.budget, task.limits, known))
-
-    def cheapest(self, goal: Value) -> Choice | None:
-        task = self.task
-        with restating_interrupted(task.unreduced):
-            return task.unreduced(cheapest(task.reduced, goal, task.limits))
-
-
-def least_bytes(task: Task) -> int:
-    """What HiGHS needs before its search tree grows."""
-    return _BYTES + _BYTES_PER_MEMBER * len(task.reduced.sets.items)
-
-
-def route(task: Task) -> Route:
-    require_room(least_bytes(task), "The integer program", "give fewer or smaller sets")
-    return OnHighs(task, "milp", ASKED_FOR)
-
-
 def solve(
-    problem: Problem, budget: int, limits: Limits, known: Choice | None = None
+    problem: Problem, budget: int, limits: Limits, known: Choice | None, meter: Meter
 ) -> Choice | None:
     """The most value within the budget, or None if the rules allow no choice within it.
 
     `known` is an allowed choice to start from, whose `bound` holds for this budget if it has one.
     Without it, a cheaper choice of the same value is looked for too.
     """
-    started = clock()
     is_kept = problem.costs <= budget
     if problem.rules:
         is_kept[problem.rules.sets] = True
@@ -99,23 +73,27 @@ def solve(
         selected = start if search.best is None else covering.selected(search.best)
         if selected is None:
             return None
-        return Choice(kept[selected]) if search.is_settled else bounded(selected, _bound_of(search))
+        if not search.is_settled:
+            return bounded(selected, _bound_of(search))
+        return Choice(kept[selected], None, Claim.exactly(search.value, search.magnitude))
 
-    choice = _searched(search, covering, start, limits, found)
+    choice = _searched(search, covering, start, limits, meter, found)
     if known or search.best is None or not search.is_settled:
         return choice
-    if not (seconds := _seconds_for_saving(covering, search.best, clock() - started)):
+    if not (seconds := _seconds_for_saving(covering, search.best, meter.spent)):
         return choice
     saving = _least_cost(covering, problem.value(covering.selected(search.best)))
     saving.offer(search.best)
 
     def cheaper() -> Choice | None:
-        return choice if saving.best is None else Choice(kept[covering.selected(saving.best)])
+        if not choice or saving.best is None:
+            return choice
+        return choice._replace(selected=kept[covering.selected(saving.best)])
 
-    return _searched(saving, covering, None, limits, cheaper, seconds)
+    return _searched(saving, covering, None, limits, Meter(seconds), cheaper)
 
 
-def cheapest(problem: Problem, target: Value, limits: Limits) -> Choice | None:
+def cheapest(problem: Problem, target: Value, limits: Limits, meter: Meter) -> Choice | None:
     """The least cost that reaches the target, or None if nothing does. `bound` is on the cost."""
     if problem.value(_NOTHING) >= target and problem.value(_NOTHING) != -math.inf:
         return Choice(_NOTHING)
@@ -126,9 +104,9 @@ def cheapest(problem: Problem, target: Value, limits: Limits) -> Choice | None:
         selected = start if search.best is None else covering.selected(search.best)
         if selected is None:
             return None
-        return Choice(selected, None if search.is_settled else -int(search.bound))
+        return Choice(selected, None if search.is_settled else -int(search.bound), Claim(target))
 
-    return _searched(search, covering, start, limits, found)
+    return _searched(search, covering, start, limits, meter, found)
 
 
 def _searched(
@@ -136,14 +114,14 @@ def _searched(
     covering: Covering,
     start: np.ndarray | None,
     limits: Limits,
+    meter: Meter,
     found: Callable[[], Choice | None],
-    seconds: float = math.inf,
 ) -> Choice | None:
     """Run the search from an allowed choice, if there is one, and give what `found` makes of it."""
     try:
         if start is not None and (point := covering.point(start, limits)) is not None:
             search.offer(point)
-        search.run(limits, seconds=seconds)
+        search.run(limits, meter)
     except KeyboardInterrupt:
         if choice := found():
             raise Interrupted(choice) from None
@@ -187,14 +165,14 @@ def _rounding(value: Objective, target: Value) -> Fraction:
 
 def _seconds_for_saving(covering: Covering, best: np.ndarray, spent: float) -> float:
     """How long to look for a cheaper choice, given the seconds `spent` on finding the best."""
-    costs, gains = covering.problem.costs, covering.program.objective.gains
-    if not costs[covering.selected(best)].any():
+    prices, gains = covering.problem.costs, covering.program.objective.gains
+    if not prices[covering.selected(best)].any():
         return 0
     if best[gains > 0].all():  # the budget did not bind, so nothing held the cost down
-        return max(spent, _LEAST_SECONDS_FOR_SAVING)
-    if costs.min() == costs.max():
+        return max(spent, costs.HIGHS_SAVING)
+    if prices.min() == prices.max():
         return 0
-    return max(spent, _LEAST_SECONDS_FOR_SAVING) / 4
+    return max(spent, costs.HIGHS_SAVING) / 4
 
 
 def _bound_of(search: Search) -> Value:

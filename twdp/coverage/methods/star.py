@@ -13,12 +13,7 @@ import numpy as np
 
 from twdp.base.limits import Limits
 from twdp.coverage.methods import matching
-from twdp.coverage.methods.route import ASKED_FOR, Direct, Route, Task
 from twdp.coverage.problems.problem import Choice, Problem
-
-
-def route(task: Task) -> Route:
-    return Direct(task, "star", ASKED_FOR, solve)
 
 
 def obstacle(problem: Problem) -> str | None:

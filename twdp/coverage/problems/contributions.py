@@ -1,7 +1,5 @@
 """What each set of a choice adds, which sets add nothing, and which set serves each node."""
 
-from fractions import Fraction
-
 import numpy as np
 
 from twdp.base.ragged import Ragged
@@ -53,8 +51,9 @@ def without_idle(problem: Problem, selected: np.ndarray, required: np.ndarray) -
         tally = _Tally(problem, selected)
         chosen = rules.assignment(selected) if rules else {}
         for number in idle[np.argsort(-problem.costs[idle], kind="stable")].tolist():
-            score = rules.loss_without(number, chosen) if rules else Fraction(0)
-            if score is not None and tally.loss_without(number) + score <= 0:
+            score = rules.loss_without(number, chosen) if rules else 0
+            is_idle = tally.loss_without(number) + score <= 0
+            if is_idle and (not rules or rules.allow_dropping(number, chosen)):
                 tally.drop(number)
                 if rules and number in rules.names:
                     chosen[rules.names[number]] = 0

@@ -10,6 +10,7 @@ import numpy as np
 
 from twdp.base.ragged import Ragged, stable_order
 from twdp.coverage.problems.rules import Rules
+from twdp.solving.checking import Claim
 
 Value = int | float | Fraction  # in the unit of a problem's weights
 
@@ -60,6 +61,11 @@ class Problem:
         return int(self.sets_of.lengths.max(initial=0))
 
     @property
+    def weighted_members(self) -> int:
+        """The members of all sets, without the nodes that weigh nothing."""
+        return int(self.sets_of.lengths[self.weights != 0].sum())
+
+    @property
     def ruled(self) -> np.ndarray:
         """The sets that the rules use."""
         return self.rules.sets if self.rules else np.empty(0, np.int64)
@@ -67,11 +73,6 @@ class Problem:
     @property
     def is_graded(self) -> bool:
         return self.earned is not None or self.shares is not None
-
-    @property
-    def is_plain(self) -> bool:
-        """Whether this is the paper's problem: no grades, and no constraints but the budget."""
-        return not self.is_graded and self.rules is None
 
     @property
     def has_negative_weights(self) -> bool:
@@ -145,4 +146,4 @@ class Choice(NamedTuple):
 
     selected: np.ndarray  # set numbers
     bound: Value | None = None  # proven, in the problem's own units
-    width: int | None = None
+    claim: Claim = Claim()  # on its value

@@ -5,11 +5,39 @@ import numpy as np
 from decompositions.jit import kernel
 from twdp.base.limits import Limits
 from twdp.base.ragged import Ragged, length_of, place_in
-from twdp.coverage.problems.problem import Problem
+from twdp.coverage.problems.host import Host
+from twdp.coverage.problems.problem import Choice, Problem
+from twdp.coverage.problems.skeleton import needless_sites
 
 # The search for dominated sets gives up before it outgrows the solve.
 _PROBES_PER_MEMBER, _PROBES_IN_ANY_CASE = 8, 100_000
 _PROBES_BETWEEN_CHECKS = 2_000_000
+# Below these, tables are tiny, and looking for dominated sets costs more than it saves.
+_DENSE_MEAN_FREQUENCY, _DENSE_FREQUENCY = 4, 8
+
+
+class Reduction:
+    """`problem` has the sets `kept`: those that a best choice may need."""
+
+    def __init__(self, whole: Problem, limits: Limits) -> None:
+        self.host = host = Host(len(whole.weights), whole.edges)
+        is_sparse = (
+            len(whole.sets.items) <= _DENSE_MEAN_FREQUENCY * len(whole.weights)
+            and host.is_forest
+            and whole.frequency <= _DENSE_FREQUENCY
+        )
+        self.kept = worth_keeping(whole, limits, drop_dominated=not is_sparse)
+        if whole.is_convex and host.is_forest:
+            self.kept = self.kept[~needless_sites(whole, host.forest)[self.kept]]
+        self.problem = whole.keeping(self.kept)
+
+    def applied(self, choice: Choice | None) -> Choice | None:
+        return choice and choice._replace(
+            selected=np.flatnonzero(np.isin(self.kept, choice.selected))
+        )
+
+    def restored(self, choice: Choice | None) -> Choice | None:
+        return choice and choice._replace(selected=self.kept[choice.selected])
 
 
 def worth_keeping(problem: Problem, limits: Limits, *, drop_dominated: bool) -> np.ndarray:

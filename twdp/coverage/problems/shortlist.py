@@ -48,7 +48,7 @@ class Shortlister:
                 columns.append(self._add_sum(flag_sum))
                 continue
             self._others.append(constraint)
-            if constraint._may_score or isinstance(constraint, Fold):
+            if constraint._may_score_ or isinstance(constraint, Fold):
                 self._must_stay[self._numbers(constraint.scope)] = True
         self._kind = kinds_of(columns)[1]
 

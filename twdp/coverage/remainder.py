@@ -1,26 +1,29 @@
-"""A question at one budget: what is left to decide, and the answer once a method has decided it."""
+"""What is left to decide at one budget, and the checked answer once a method has decided it."""
 
+import math
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
-from decompositions.errors import InputError, LimitError
+from decompositions.errors import LimitError
 from twdp.base.limits import Limits
-from twdp.base.numbers import Number, budget_axis, exact, too_fine
+from twdp.base.numbers import budget_axis
 from twdp.coverage.problems.contributions import without_idle
 from twdp.coverage.problems.problem import Choice, Problem, added_up
 from twdp.coverage.question import Question
-from twdp.coverage.solution import Solution
+from twdp.coverage.solution import Finding
 from twdp.model.families import Budget
 from twdp.model.model import Model
 from twdp.queries.conflicts import conflict
+from twdp.solving.checking import Claim, check
+from twdp.solving.task import Outcome
 
 OVER_BUDGET = "the required sets cost more than the budget"
 
 
-class Request:
+class Remainder:
     """With a budget of None, any cost will do. `problem` has the sets `kept` of the instance.
 
     Required sets are paid for, and what they give the nodes is settled. Excluded and unaffordable
@@ -28,13 +31,10 @@ class Request:
     in every case, and costs nothing more if it is required.
     """
 
-    def __init__(self, question: Question, budget: Number | None) -> None:
+    def __init__(self, question: Question, budget: int | Fraction | None) -> None:
         whole, cost_unit = question.problem, question.instance._cost_unit
-        if budget is None:
-            budget = sum(whole.costs.tolist()) * cost_unit.size
-        self.question, self.budget = question, exact(budget, "The budget")
-        if self.budget < 0:
-            raise InputError(f"The budget is {budget}, and must not be negative.")
+        everything = sum(whole.costs.tolist()) * cost_unit.size if budget is None else budget
+        self.question, self.budget = question, everything
         is_open, is_ruled = question.is_open, np.zeros(whole.sets.height, bool)
         is_ruled[whole.ruled] = True
         paid = whole.cost(question.required) * cost_unit.size
@@ -55,24 +55,37 @@ class Request:
         """Whether the budget pays for the required sets."""
         return self.axis.limit >= 0
 
-    def exact_cost(self, solution: Solution) -> Fraction:
-        cost = self.question.problem.cost(self.question.numbers_of(solution.selected))
-        return cost * self.question.instance._cost_unit.size
-
-    def answer(
-        self, choice: Choice, method: str, reason: str, budget: Number | None = None
-    ) -> Solution:
-        """Add the sets that were taken, and drop those that add nothing."""
+    def finding(
+        self,
+        outcome: Outcome[Choice | None],
+        limits: Limits,
+        budget: Fraction | float | None = None,
+    ) -> Finding:
+        """Add the sets that were taken, drop those that add nothing, and check the result."""
+        ran = outcome.method, outcome.reason, outcome.width
+        if not (choice := outcome.answer):
+            return Finding(outcome.method, self.why_infeasible(limits))
         question, whole = self.question, self.question.problem
         is_selected = np.zeros(whole.sets.height, bool)
         is_selected[self.kept[choice.selected]] = is_selected[self.taken] = True
         selected = without_idle(whole, np.flatnonzero(is_selected), question.required)
+        value = whole.value(selected)
         cost = whole.cost(selected) * question.instance._cost_unit.size
-        if cost > (self.budget if budget is None else budget):
-            assert self.axis.is_rounded
-            raise too_fine()
-        bound = None if choice.bound is None else choice.bound + self.settled_weight
-        return question.solution(Choice(selected, bound, choice.width), method, reason)
+
+        least, most, magnitude = choice.claim
+        most = most if choice.bound is None else choice.bound
+        if whole.weights.dtype == float:
+            magnitude += float(np.abs(whole.weights).sum())
+        check(
+            whole.rules.model if whole.rules else None,
+            whole.rules.assignment(selected) if whole.rules and value == -math.inf else {},
+            None if value == -math.inf else value,
+            Claim(least + self.settled_weight, most + self.settled_weight, magnitude),
+            is_over_budget=cost > (self.budget if budget is None else budget),
+            has_rounded_costs=self.axis.is_rounded and value != -math.inf,
+        )
+        bound = value if choice.bound is None else max(choice.bound + self.settled_weight, value)
+        return Finding(*ran, selected, value, cost, bound)
 
     def why_infeasible(self, limits: Limits) -> str:
         return self.conflict(limits) or "the constraints allow no choice"
