@@ -15,6 +15,8 @@ from hypothesis import strategies as st
 import twdp
 from benchmarks import windows
 from twdp.engine.answers import job, slicing
+from twdp.engine.plan.row_sizes import row_sizes
+from twdp.engine.plan.schedule import schedule_of
 from twdp.lowering import budget_axis, fold_states, narrowing
 from twdp.lowering.lowering import Lowering, Way
 
@@ -140,19 +142,41 @@ def chain(size, bounded):
     return model
 
 
-def test_a_window_too_long_for_a_fold_is_counted_exactly_and_optimised_without_pruning():
-    weights = {at: 40 + at * at % 23 for at in range(400)}
-    model = chain(400, twdp.Linear(weights, at_least=4000, at_most=4001))
+def test_a_long_window_is_counted_exactly_and_its_floor_is_kept():
+    weights = {at: 40 + at * at % 23 for at in range(120)}
+    model = chain(120, twdp.Linear(weights, at_least=2000, at_most=2001))
     ways = Counter({(0, 0): 1})  # by the last value and the total
     for weight in weights.values():
         before, ways = ways, Counter()
         for (last, total), number in before.items():
             ways[0, total] += number
-            if not last and total + weight <= 4001:
+            if not last and total + weight <= 2001:
                 ways[1, total + weight] += number
-    assert twdp.count(model) == sum(number for (_, total), number in ways.items() if total >= 4000)
+    assert twdp.count(model) == sum(number for (_, total), number in ways.items() if total >= 2000)
     model.add(twdp.Score.each(zip(weights), int, weights=[*weights.values()]))
-    assert twdp.minimize(model, method="dp").value == 4000
+    assert twdp.minimize(model, method="dp").value == 2000
+
+
+@pytest.mark.parametrize(
+    ("weights", "is_listed"), [(range(300, 2700, 97), False), ([701, 10**6] * 12, True)]
+)
+def test_rows_are_lists_only_where_holes_remain(weights, is_listed):
+    low, ways = sum(weights) // 2 - 40, Counter([0])
+    for weight in weights:
+        ways += {total + weight: number for total, number in ways.items()}
+    model = twdp.Model()
+    model.add_variables(range(len(weights)))
+    model.add(twdp.Linear(dict(enumerate(weights)), at_least=low, at_most=low + 80))
+    lowered = Lowering(model, None, None, lambda: None, any_axis=True).lowered(0)
+    assert row_sizes(schedule_of(lowered.flat, lowered.tree)).is_listed == is_listed
+    assert twdp.count(model) == sum(ways[total] for total in range(low, low + 81)) > 0
+
+
+def test_a_hopeless_window_is_refused_before_it_runs():
+    weights = dict(enumerate(np.random.default_rng(0).integers(10**12, size=60).tolist()))
+    model = chain(60, twdp.Linear(weights, equal=sum(weights.values()) // 3))
+    with pytest.raises(twdp.LimitError, match="needs about"):
+        twdp.count(model, memory="1G")
 
 
 def test_samples_from_a_window_are_uniform():

@@ -45,10 +45,10 @@ def count_of(schedule: Schedule, limits: Limits) -> int:
 
 def _digits_pay(schedule: Schedule, bits: int, limits: Limits) -> bool:
     """Whether rows of digits fit in memory, and are quicker than remainders."""
-    _, peak = arena_bytes(schedule, 8, Keep.NOTHING, False, limits.memory)
+    sizes, pairs = row_sizes(schedule, only_best=False), schedule.steps["pairs"].sum()
+    _, peak = arena_bytes(schedule, sizes, 8, Keep.NOTHING, False, limits.memory)
     if peak + len(schedule.flat.tables.values) * _BYTES_PER_ENTRY > limits.memory:
         return False
-    sizes, pairs = row_sizes(schedule), schedule.steps["pairs"].sum()
     digits = (schedule.tables["cells"][schedule.unit + 1 :] * sizes.lengths).sum()
     in_digits = pairs * _PER_PAIR_OF_ROWS + sizes.most_work.sum() * _PER_PAIR_OF_DIGITS
     each_remainder = len(schedule.steps) * _PER_STEP + pairs * _PER_MODULAR_PAIR

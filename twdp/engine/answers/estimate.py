@@ -54,7 +54,7 @@ def _mass_bytes(schedule: Schedule) -> float:
     """Marginals hand a probability for each point of a row back down."""
     points = schedule.tables["cells"].copy()
     with np.errstate(over="ignore", invalid="ignore"):
-        points[schedule.unit + 1 :] *= row_sizes(schedule).lengths
+        points[schedule.unit + 1 :] *= row_sizes(schedule, only_best=False).lengths
         return 8 * passing_places(schedule, points)[1]
 
 
@@ -72,15 +72,16 @@ def estimate_of(schedule: Schedule, purpose: Purpose, memory: float) -> Estimate
         work, peak = pairs * (len(parts) + 1) / 2, max(part.cells for part in parts) * cell_bytes
         seconds = work * _SECONDS_PER_PAIR
     else:
-        sizes = row_sizes(schedule)
+        only_best = purpose.is_optimising and purpose.keep is not Keep.MANY_TRACES
+        sizes = row_sizes(schedule, only_best)
         is_priced = purpose.may_price and pricing.is_worth_pricing(schedule)
         point_bytes = sizes.point_bytes(cell_bytes)
-        _, peak = arena_bytes(schedule, point_bytes, purpose.keep, is_priced, room)
+        _, peak = arena_bytes(schedule, sizes, point_bytes, purpose.keep, is_priced, room)
         if purpose.keep is Keep.CHOICES:
             peak += _mass_bytes(schedule)
         if is_priced:
             work = pairs * pricing.WORK_PER_PAIR
-        elif purpose.is_optimising:
+        elif only_best:
             work = work_for_the_best(schedule)
         else:
             work = float(sizes.most_work.sum())

@@ -117,11 +117,10 @@ def rising(spent: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarra
 
 
 def _fits_whole(schedule: Schedule, limits: Limits) -> bool:
-    point_bytes = row_sizes(schedule).point_bytes(
-        cell_type(narrowest_max_plus(schedule.flat)).itemsize
-    )
+    sizes = row_sizes(schedule)
+    point_bytes = sizes.point_bytes(cell_type(narrowest_max_plus(schedule.flat)).itemsize)
     memory = for_tables(schedule, limits).memory
-    _, total = arena_bytes(schedule, point_bytes, Keep.EVERYTHING, False, memory)
+    _, total = arena_bytes(schedule, sizes, point_bytes, Keep.EVERYTHING, False, memory)
     return total <= min(memory / 2, PREFERRED_ARENA)
 
 

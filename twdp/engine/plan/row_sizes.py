@@ -23,6 +23,8 @@ _EXACT_IN_FLOATS = 2**53
 # Dense rows are mostly holes when the costs of one choice lie this many steps apart on average.
 LISTED_MEAN_COST = 64
 _LISTED_SLOWDOWN = 16
+_LONGEST_FILLED_ROW = 2**24
+_WORK_PER_DENSE_POINT = 4  # to clear, trim and scale it
 _WORK_PER_MERGED_POINT = 8
 # Lists and pruned rows are as long as the data makes them; these are typical, not bounds.
 _POINTS_PER_CHOICE = 8
@@ -44,32 +46,47 @@ class RowSizes(NamedTuple):
         return value_bytes + 8 * self.is_listed
 
 
-def row_sizes(schedule: Schedule) -> RowSizes:
-    if RowSizes not in schedule.derived:
+def row_sizes(schedule: Schedule, only_best: bool = True) -> RowSizes:
+    """With `only_best`, for a run that drops a point if a cheaper one is as good, where it may."""
+    known, only_best = (
+        schedule.derived.setdefault(RowSizes, {}),
+        only_best and not schedule.flat.floor,
+    )
+    if only_best not in known:
         with np.errstate(over="ignore"):
-            schedule.derived[RowSizes] = _measure(schedule)
-    return schedule.derived[RowSizes]
+            known[only_best] = _measure(schedule, only_best)
+    return known[only_best]
 
 
-def _measure(schedule: Schedule) -> RowSizes:
-    flat, steps, first = schedule.flat, schedule.steps, schedule.unit + 1
+def _measure(schedule: Schedule, only_best: bool) -> RowSizes:
+    steps, first, limit = schedule.steps, schedule.unit + 1, schedule.flat.limit or 0
     dearest = schedule.tables["spendable"][: schedule.unit]
     choices = int(np.count_nonzero(dearest))
     mean_cost = float(dearest.sum() / max(choices, 1))
-    is_listed = (flat.limit or 0) > MAX_DENSE_LIMIT or (
-        mean_cost > LISTED_MEAN_COST and _mean_gap(schedule) > LISTED_MEAN_COST
-    )
-
-    lengths = most = _spreads(schedule) + 1
-    if is_listed:
-        bits = _bits_of_choice(schedule)
-        most = np.minimum(lengths, 2**bits)
-        lengths = np.minimum(most, _POINTS_PER_CHOICE * bits + 1)
-    most[:first] = 1
-    work = steps["pairs"] * most[steps["left"]] * most[steps["right"]]
-    work *= _LISTED_SLOWDOWN if is_listed else 1
     rows = float(schedule.tables["cells"][first:].sum())
-    return RowSizes(is_listed, choices, mean_cost, rows, lengths[first:], work)
+    pairs, left, right = steps["pairs"], steps["left"], steps["right"]
+    spans = _spreads(schedule) + 1
+    spans[:first] = 1
+
+    has_holes = mean_cost > LISTED_MEAN_COST and _mean_gap(schedule) > LISTED_MEAN_COST
+    if not has_holes and limit <= MAX_DENSE_LIMIT:
+        work = pairs * spans[left] * spans[right]
+        return RowSizes(False, choices, mean_cost, rows, spans[first:], work)
+
+    bits = _bits_of_choice(schedule)
+    points = np.minimum(spans, 2**bits)
+    if not only_best:
+        points = np.minimum(points, 2 ** _bits_of_totals(schedule))
+    work = pairs * points[left] * points[right] * _LISTED_SLOWDOWN
+    if not only_best and limit <= _LONGEST_FILLED_ROW:
+        # When every total is kept, many choices fill the holes. A join skips those of one row.
+        is_shorter = spans[left] <= spans[right]
+        short, long = np.where(is_shorter, left, right), np.where(is_shorter, right, left)
+        dense = pairs * (points[short] * spans[long] + _WORK_PER_DENSE_POINT * spans[first:])
+        if dense.sum() < work.sum():
+            return RowSizes(False, choices, mean_cost, rows, spans[first:], dense)
+    lengths = points if schedule.flat.floor else np.minimum(points, _POINTS_PER_CHOICE * bits + 1)
+    return RowSizes(True, choices, mean_cost, rows, lengths[first:], work)
 
 
 def _mean_gap(schedule: Schedule) -> float:
@@ -119,6 +136,15 @@ def _bits_of_choice(schedule: Schedule) -> np.ndarray:
     return schedule.totals(np.where(dearest > 0, digits, 0))
 
 
+def _bits_of_totals(schedule: Schedule) -> float:
+    """log2 of a bound on the different totals: factors with one table can be taken in any order."""
+    flat, dearest = schedule.flat, schedule.tables["spendable"][: schedule.unit]
+    tables, uses = np.unique(flat.table_of[dearest > 0], return_counts=True)
+    kinds = zip(flat.tables.lengths[tables].tolist(), uses.tolist(), strict=True)
+    logs = (math.lgamma(size + n) - math.lgamma(size) - math.lgamma(n + 1) for size, n in kinds)
+    return min(sum(logs) / math.log(2), 64)
+
+
 def work_for_the_best(schedule: Schedule) -> float:
     """The expected work when a point goes if a cheaper one is as good.
 
@@ -143,10 +169,14 @@ def work_for_the_best(schedule: Schedule) -> float:
 
 
 def arena_bytes(
-    schedule: Schedule, point_bytes: int, keep: Keep, is_pruned: bool, memory: float
+    schedule: Schedule,
+    sizes: RowSizes,
+    point_bytes: int,
+    keep: Keep,
+    is_pruned: bool,
+    memory: float,
 ) -> tuple[int, float]:
     """The size of the arena, and the peak with the checkpoints; within `memory` if possible."""
-    sizes = row_sizes(schedule)
     lengths = np.minimum(sizes.lengths, _PRUNED_POINTS) if is_pruned else sizes.lengths
     with np.errstate(over="ignore"):
         cells = schedule.tables["cells"][schedule.unit + 1 :]

@@ -67,12 +67,14 @@ class RowRun:
     ) -> None:
         self.schedule, self.ring, self.limits, self.scales = schedule, ring, limits, scales
         self.offsets = offsets_of(schedule)
-        self._keep, self._sizes = keep, row_sizes(schedule)
+        self._keep, self._sizes = keep, row_sizes(schedule, pruning.only_best)
         self.work = self._sizes.most_work
         self.form: Form = Listed(pruning) if self._sizes.is_listed else Dense(pruning)
         self._point_bytes = self._sizes.point_bytes(cell_type(ring).itemsize)
         is_pruned = pruning.gap < math.inf
-        self._room, _ = arena_bytes(schedule, self._point_bytes, keep, is_pruned, limits.memory)
+        self._room, _ = arena_bytes(
+            schedule, self._sizes, self._point_bytes, keep, is_pruned, limits.memory
+        )
 
     def fill(self, values: np.ndarray | int) -> tuple[np.ndarray, np.ndarray]:
         """Fill the tables from the entries' values. Returns the root's spends and their values."""
