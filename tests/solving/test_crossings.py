@@ -37,7 +37,7 @@ class Crossing(NamedTuple):
     costs: dict
     keywords: dict
     judges: list  # each gives a score for a set of names, or None
-    twins: list  # interchangeable sets, of which brute force need only try the first few
+    twins: list  # interchangeable sets, of which only the number matters
 
     def value(self, names):
         """None if the choice is not allowed."""
@@ -57,9 +57,7 @@ class Crossing(NamedTuple):
 
     def outcomes(self):
         others = [name for name in self.offers if name not in self.twins]
-        for size, twins in itertools.product(
-            range(len(others) + 1), range(len(self.twins[:3]) + 1)
-        ):
+        for size, twins in itertools.product(range(len(others) + 1), range(len(self.twins) + 1)):
             for names in itertools.combinations(others, size):
                 chosen = {*names, *self.twins[:twins]}
                 if (value := self.value(chosen)) is not None:
@@ -103,8 +101,10 @@ def listed_sets(draw, graph, weights, costs):
     }
     prices = {name: draw.choice(costs) for name in sets}
     twins = [f"hub{at}" for at in range(HUB_SETS * (draw.random() < 0.6))]
-    sets |= dict.fromkeys(twins, draw.sample(list(graph), 2))
-    prices |= dict.fromkeys(twins, draw.choice(costs[:3]))
+    hub = draw.choice(list(graph))
+    for name in twins:  # each also holds a node of its own
+        sets[name], prices[name], weights[name] = [hub, name], 1, 1
+        graph.add_node(name, weight=1)
     offers = {name: dict.fromkeys(nodes, 1) for name, nodes in sets.items()}
     return coverage.Instance(graph, sets, prices), offers, prices, twins
 
@@ -201,10 +201,10 @@ def check_all_questions(case, budget, method):
     assert result.value == (best.value and pytest.approx(best.value, abs=1e-9))
 
 
-def check_seed(seed):
+def check_seed(seed, methods=("auto", "dp", "milp", *PAPER_METHODS)):
     draw = random.Random(seed)
-    case, budget = crossing(draw), draw.choice([1, 3, 6, 9, 20, 0.6, Fraction(5, 6)])
-    for method in "auto", "dp", "milp", *PAPER_METHODS:
+    case, budget = crossing(draw), draw.choice([1, 3, 6, 9, 40, 40, 0.6, Fraction(5, 6)])
+    for method in methods:
         try:
             with draw.choice([nullcontext, highs_first, relaxations_first])():
                 check_all_questions(case, budget, method)

@@ -41,7 +41,7 @@ class OptimumTask(Task[Lowered, Result]):
         model = self._model
         return costs.PER_VARIABLE * len(model.domains) + costs.seconds_to_plan(model.constraints)
 
-    @property
+    @cached_property
     def highs_seconds(self) -> float:
         # Whoever hands over a decomposition or a cluster means the DP to use it.
         if self.limits.executor is not None or self._query.decomposition is not None:
@@ -66,7 +66,7 @@ class OptimumTask(Task[Lowered, Result]):
         return costs.TRIAL_FOR_LINEAR_SCORES
 
     def relaxations(self) -> Iterator[Relaxation[Result]]:
-        if self._query.decomposition is None:
+        if self.highs_seconds < math.inf:
             task_with = partial(OptimumTask, self._query, self._is_scored)
             yield from without_slack_rules(self._model, task_with, attrgetter("assignment"))
 
