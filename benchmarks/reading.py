@@ -41,7 +41,7 @@ def rows() -> Iterator[Row]:
         write_newick(folder / "tree.nwk", 10_000)
         yield _diversity(folder / "tree.nwk", "a random tree of 10,000")
     if (influenza := instances.DATA / "originals/genbank_H1N1pdm_USA.rooted.tre").exists():
-        yield _diversity(influenza, "an influenza tree of 7,715")
+        yield _diversity(influenza, "an influenza tree of 13,030")
 
 
 def _diversity(path: Path, tree: str) -> Row:

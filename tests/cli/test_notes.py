@@ -359,6 +359,7 @@ CASES = [
     case(
         "nothing is within reach", "--radius 5", 0, {"as_is=distance": 0}, sets="set,node,distance"
     ),
+    case("nothing is within reach", "--radius 5", 0, {"as_is=A": 0}, sets="node,A,B"),
     case(
         "least distance is 300",
         "--radius 5",

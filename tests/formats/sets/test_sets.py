@@ -264,3 +264,7 @@ def test_wide_tables_as_people_lay_them_out(tables, sets, unused):
     instance = tables(sets=sets, radius=5)
     assert instance.sets == {"S1": ("p",), "S2": ("q",)}
     assert (instance.read[0].sites, instance.read[0].unused) == (["S1", "S2"], unused)
+
+
+def test_the_matrix_shows_the_decimal_mark_of_the_weights(tables):
+    assert tables(sets='node,weight,A,B / p,"1,200",0.5,3', radius=1).total_weight == 1200

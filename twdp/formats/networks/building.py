@@ -247,10 +247,10 @@ class NetworkBuilder:
 
 def _count_repeats(network: Network, reading: Reading) -> None:
     """Edges between the same two nodes, of which the shortest counts."""
+    if len(network.ends) == len(network.host.edges):
+        return
     tails, heads = network.ends.astype(np.int64).T
     rows = np.flatnonzero(tails != heads)
-    if len(rows) == len(network.host.edges):
-        return
     if not network.is_directed:
         tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
     first = first_rows((tails << 32 | heads)[rows].view("S8"))

@@ -52,7 +52,7 @@ def reach_tables(
     # A coastline is drawn as reaches that flow into each other, and would join its rivers.
     are_coast = reaches.saying("feature_type", _COASTLINE)
     are_final = reaches.flags("terminal") | are_coast
-    are_final |= (next_reach >= 0) & are_coast[a_row[next_reach]]
+    are_final |= np.isin(next_reach, numbers[are_coast])
     # 0 stands for no reach even where some row has it, unless that row has another way to say so.
     are_zero = are_among(targets, ("0", "0.0"))
     if "sequence" in reaches.cells or (are_zero & (next_reach == numbers)).any():

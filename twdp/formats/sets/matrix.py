@@ -18,8 +18,10 @@ from twdp.formats.tables.cells import distinct, of_texts
 from twdp.formats.tables.columns import Conventions
 from twdp.formats.tables.number_cells import Amounts
 from twdp.formats.tables.records import TOTAL, Records
+from twdp.formats.tables.samples import SAMPLE_ROWS
 from twdp.formats.tables.sheet import Sheet
 from twdp.formats.tables.vocabulary import YES, are_flags
+from twdp.formats.text.numbers import shown_mark
 from twdp.formats.text.reading import quoted
 
 
@@ -74,6 +76,11 @@ def _split(
         row, column = divmod(cell, width)
         return f"{body.place(first + row)}, under {quoted(headings[shape.matrix[column]])}"
 
+    # The weights and the matrix become two tables, but one may show the other's decimal mark.
+    numeric = (*shape.roles.values(), *shape.matrix[:SAMPLE_ROWS])
+    marks = {shown_mark(sheet.top(at)) for at in numeric} - {None}
+    if sheet.decimal is None and len(marks) == 1:
+        [sheet.decimal] = marks
     rows = sheet.records(dict(zip(places, named, strict=True)), body.place)
     rows.headings = {role: headings[at] or BLANK_CORNER for role, at in places.items()}
     conventions.chosen(own, [rows.headings.get(own, "")])

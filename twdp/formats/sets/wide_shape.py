@@ -1,6 +1,7 @@
 """Whether a sheet is a wide table, which column names its rows, and whether those are sites."""
 
 import re
+from itertools import islice
 from typing import NamedTuple
 
 from twdp.formats.sets.members import OUT_OF_REACH
@@ -23,6 +24,7 @@ BLANK_CORNER = "rows"  # what the user may call a column of names that has no he
 
 _NODE_CORNER = SETS._replace(required=("node",))
 _REMARKS = re.compile("(remark|note|comment|description)s?")
+_CELLS_JUDGED = 10
 _WORDS = ("", *OUT_OF_REACH, *YES, *NO)
 
 
@@ -39,7 +41,9 @@ def wide_shape(
 ) -> WideShape | None:
     """Different names down one column, numbers in others, and no long table's headings."""
     headings = sheet.headings
-    if len(headings) < 2 or not sheet.sample or _is_long(sheet, conventions, has_radius):
+    if len(headings) < 2 or _is_long(sheet, conventions, has_radius):
+        return None
+    if not sheet.sample and not conventions.fits(headings[:1], _NODE_CORNER):
         return None
     filled = [at for at, heading in enumerate(headings) if heading or any(sheet.top(at))]
     filled = [at for at in filled if not conventions.marks("unused", headings[at])]
@@ -56,7 +60,7 @@ def wide_shape(
     rest = [at for at in filled if at != corner and at not in taken]
     left = [at for at in rest if at in texts or _REMARKS.fullmatch(squeezed(headings[at]))]
     left += [at for at in rest if not headings[at] and _counts_rows(sheet.top(at))]
-    matrix = [at for at in rest if at not in left]
+    matrix = sorted({*rest} - {*left})
     rivals = conventions.candidates([headings[at] for at in matrix], SETS)
     if rivals.keys() & {"set", "node"} or not all(headings[at] for at in matrix):
         return None
@@ -90,8 +94,8 @@ def _corner(
     if conventions.declines("node"):
         return None
     for layout in _NODE_CORNER, SITE_ROWS, NODES:
-        for at in filled:
-            if conventions.fits([headings[at]], layout) and (at == first or _are_names(sheet, at)):
+        for at in conventions.candidates(headings, layout).get(layout.required[0], ()):
+            if at == first or _are_names(sheet, at):
                 return at
     names = [at for at in texts if _are_names(sheet, at)]
     if first not in texts and not headings[first] and not _counts_rows(sheet.top(first)):
@@ -109,7 +113,7 @@ def _are_names(sheet: Sheet, at: int) -> bool:
 
 def _holds_text(cells: list[str]) -> bool:
     """One stray word among numbers is a fault, to be reported where it stands."""
-    written = [cell for cell in cells if cell]
+    written = list(islice(filter(None, cells), _CELLS_JUDGED))
     strays = [c for c in written if not NUMBER.fullmatch(c) and c.casefold() not in _WORDS]
     return len(strays) > len(written) / 2 and not all(cell[0] == "#" for cell in strays)
 

@@ -15,6 +15,7 @@ MARKS = ("unused", "as_is", "alike")
 
 _UNIT = re.compile(r"[(\[].{0,20}[)\]]$|[ _-](m|km|ft|mi|kw|kva|mw|usd|eur|gbp)$")
 _FILLER = re.compile(r"(?<=.)(id|name|node|bus)$")
+_SIGNS = re.compile(r"[\W_]")
 _DECIMAL_MARKS = {"point": ".", "comma": ","}
 _KINDS = ("edges", "nodes", "sets", "sites")
 # A length or a radius stays one when the user also takes it as a weight or a cost.
@@ -91,9 +92,7 @@ class Conventions:
     def candidates(self, headings: Sequence[str], layout: Layout) -> dict[str, list[int]]:
         """Each role's columns: those that the user names, or else its own name, or synonyms."""
         roles = layout.required + layout.optional
-        whole = [squeezed(heading) for heading in headings]
-        plain = [squeezed(_UNIT.sub("", heading.strip().casefold())) for heading in headings]
-        stems = [_FILLER.sub("", word) for word in plain]
+        whole, plain, stems = _spellings(headings)
         left = _places([whole], [squeezed(name) for name in self._marked["unused"]])
         found = {role: self.named(role, headings) for role in roles + layout.on_request}
         for role in roles:
@@ -106,7 +105,9 @@ class Conventions:
             trials += [([plain, stems], names) for names in (f"{role} {first}", *later)]
             if layout.has_fixed_headings and role in layout.required:
                 trials = [([whole], names) for names in (first, *later)]
-                if found[role] and whole[found[role][0]] not in " ".join([first, *later]).split():
+                if found[role] and not _places([whole], " ".join([first, *later]).split()) & {
+                    *found[role]
+                }:
                     return {}
             for forms, names in trials:
                 found[role] = found[role] or sorted(_places(forms, names.split()) - taken)
@@ -161,7 +162,7 @@ def missing_column(role: str, headings: Sequence[str], where: str) -> InputError
 
 
 def squeezed(heading: str) -> str:
-    return re.sub(r"[\W_]", "", heading.casefold()) or heading.strip()
+    return _SIGNS.sub("", heading.casefold()) or heading.strip()
 
 
 def _two_columns(role: str, one: str, other: str, where: str) -> InputError:
@@ -174,8 +175,22 @@ def _two_columns(role: str, one: str, other: str, where: str) -> InputError:
     return InputError(f"{where}: both {one!r} and {other!r} could be the {role} column. {advice}.")
 
 
-def _places(forms: Sequence[Sequence[str]], names: Sequence[str]) -> set[int]:
-    return {at for words in forms for at, word in enumerate(words) if word in names}
+def _spellings(headings: Sequence[str]) -> list[dict[str, list[int]]]:
+    """The columns by their whole heading, by that without a unit, and also without an "id"."""
+    forms: list[dict[str, list[int]]] = [{}, {}, {}]
+    for at, heading in enumerate(headings):
+        if heading.lower() == heading.upper():  # a row of numbers is tried as a header too
+            words = [squeezed(heading)]
+        else:
+            plain = squeezed(_UNIT.sub("", heading.strip().casefold()))
+            words = [squeezed(heading), plain, _FILLER.sub("", plain)]
+        for form, word in zip(forms, words, strict=False):
+            form.setdefault(word, []).append(at)
+    return forms
+
+
+def _places(forms: Sequence[Mapping[str, list[int]]], names: Sequence[str]) -> set[int]:
+    return {at for form in forms for name in names for at in form.get(name, ())}
 
 
 def _texts(names: Any) -> tuple[str, ...]:

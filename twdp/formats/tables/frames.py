@@ -60,8 +60,12 @@ def _index_columns(
 
 
 def _cells(column: Any, mark: str) -> Cells:
-    values = column.to_numpy()
-    return values.astype(bytes) if values.dtype.kind in "iub" else of_texts(_texts(column, mark))
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "iub":
+        return column.to_numpy().astype(bytes)
+    if column.dtype == object:  # it may hold lists, which cannot be told apart by hashing
+        return of_texts(_texts(column, mark))
+    numbers, different = column.factorize(use_na_sentinel=False)
+    return of_texts(_texts(different, mark))[numbers]
 
 
 def _texts(column: Any, mark: str) -> list[str]:

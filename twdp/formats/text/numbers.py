@@ -72,6 +72,8 @@ def number_text(number: float) -> str:
 
 def cell_text(cell: object, mark: str = ".") -> str:
     """A typed cell as text. A float32 means the decimal that it prints as."""
+    if isinstance(cell, str) and cell.isascii():
+        return cell
     if isinstance(cell, float | np.floating):
         number = float(str(cell)) if isinstance(cell, np.floating) else cell
         return "" if math.isnan(number) else number_text(number).replace(".", mark)
