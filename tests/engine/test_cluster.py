@@ -88,6 +88,7 @@ def test_an_executor_for_some_of_the_workers_is_sized_for_those_and_keeps_to_the
         assert [each.state.executed_count for each in others] == [0, 0]
 
 
+@pytest.mark.filterwarnings("ignore:There is no current event loop")  # Dask's, from Python 3.12
 def test_slices_survive_the_loss_of_the_worker_that_was_sent_the_model():
     model, lost = clique(22), []
     with local_cluster(processes=True) as (cluster, client):
@@ -126,6 +127,7 @@ def test_the_time_limit_holds_while_there_is_no_worker():
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs a process that is a copy of this one")
+@pytest.mark.filterwarnings("ignore:This process .* is multi-threaded")
 def test_a_pool_whose_process_dies_is_named(monkeypatch):
     monkeypatch.setattr(job, "for_tables", lambda *_: os._exit(1))
     with ProcessPoolExecutor(1, get_context("fork")) as pool, pytest.raises(ClusterLost):

@@ -1,5 +1,7 @@
 import math
 import random
+import re
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -116,3 +118,13 @@ def test_sizes_past_the_limits_are_refused():
     model.add(twdp.Predicate(range(40), max))
     with pytest.raises(twdp.LimitError, match="Write it as a Fold"):
         twdp.count(model)
+
+
+def test_the_files_of_the_model_import_each_other_in_no_circle():
+    files = Path(twdp.__file__).with_name("model").glob("*.py")
+    imports = {
+        path.stem: re.findall(r"from twdp\.model\.(\w+) import", path.read_text("utf-8"))
+        for path in files
+    }
+    assert "each" in imports["constraints"]
+    assert nx.is_directed_acyclic_graph(nx.DiGraph(imports))

@@ -53,10 +53,13 @@ def capacity_of(
         slots = getattr(executor, "_max_workers", 1)  # the standard library's two pools
         memory_each = memory if "memory" in given else memory // slots
         return Capacity(slots, memory_each, threads * (slots if "threads" in given else 1), threads)
+    options = _options_of(executor)
     with failures_explained(executor):
-        while not (workers := _workers_of(client, executor)):
+        while not (workers := _workers_of(client, options)):
             # A task makes an adaptive cluster start a worker.
             result_of(executor.submit(str, time.monotonic()), executor, check_time)
+            # Some worker ran it, so do not wait for one under a name that only Dask knows.
+            options = options | {"allow_other_workers": True}
     slots = sum(worker["nthreads"] for worker in workers)
     rooms = [
         _room(each["memory_limit"]) // each["nthreads"] for each in workers if each["memory_limit"]
@@ -72,11 +75,10 @@ def _options_of(executor: Executor) -> dict[str, Any]:
     return getattr(executor, "_kwargs", {})
 
 
-def _workers_of(client: Any, executor: Executor) -> list[dict[str, Any]]:
-    """The workers that the executor may use, each with the tasks that it runs at once."""
+def _workers_of(client: Any, options: dict[str, Any]) -> list[dict[str, Any]]:
+    """The workers that these options allow, each with the tasks that it runs at once."""
     identity = client.sync(client.scheduler.identity, callback_timeout=_SECONDS_FOR_A_REPLY)
-    everyone, options = identity["workers"], _options_of(executor)
-    chosen = []
+    everyone, chosen = identity["workers"], []
     for address, worker in everyone.items():
         needs = (options.get("resources") or {}).items()
         turns = [int(worker["resources"].get(name, 0) // need) for name, need in needs if need]

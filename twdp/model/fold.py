@@ -6,12 +6,7 @@ from typing import Any
 
 from decompositions.errors import InputError
 from twdp.base.assumptions import warn
-from twdp.model.interface import (
-    Assignment,
-    Constraint,
-    Domains,
-    is_shipped,
-)
+from twdp.model.interface import Assignment, Constraint, Domains, is_shipped
 
 _MEANING = ("identity", "lift", "combine", "accepts", "score")
 
@@ -183,8 +178,11 @@ class Fold(Constraint):
 
 def is_as_shipped(fold: Fold) -> bool:
     """Whether a fold means what its shipped family does, and may take that family's short cuts."""
-    owners = fold, *(each for each in type(fold).__mro__ if not is_shipped(each))
-    return all(vars(owner).keys().isdisjoint(_MEANING) for owner in owners)
+    if not vars(fold).keys().isdisjoint(_MEANING):
+        return False
+    return is_shipped(type(fold)) or all(
+        is_shipped(owner) or vars(owner).keys().isdisjoint(_MEANING) for owner in type(fold).__mro__
+    )
 
 
 def warn_of_hidden_members(fold: Fold) -> None:

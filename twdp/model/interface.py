@@ -89,10 +89,6 @@ class Constraint:
         """False where it is certain that the constraint only allows and forbids."""
         return True
 
-    @property
-    def _may_score(self) -> bool:
-        return self._may_score_
-
     def _worth_(self, assignment: Assignment) -> Any:
         """The score, or -inf if the assignment is forbidden."""
         return self.score_of(assignment) if self.check(assignment) else -math.inf
@@ -110,8 +106,6 @@ class Constraint:
 
     def _tabulate_(self, context: Tabulation) -> Relation:
         """The relation over the scope's variables, each taken once."""
-        if hasattr(self, "_tabulate"):
-            return self._tabulate(context)
         raise InputError(f"{self!r} must extend Predicate, Score, Table or Fold.")
 
     def _times_(self, weight: Number) -> "Constraint":
