@@ -2,10 +2,14 @@
 
 import math
 import os
+import re
 from collections.abc import Iterable
+from fractions import Fraction
 from typing import Any
 
 from decompositions.errors import InputError
+
+_FRACTION = re.compile(r"([-+]?\d{1,1000})/([1-9]\d{0,999})", re.ASCII)
 
 
 def number(option: str, text: str | None, decimal: str | None = None) -> Any:
@@ -14,6 +18,8 @@ def number(option: str, text: str | None, decimal: str | None = None) -> Any:
 
     if text is None:
         return None
+    if parts := _FRACTION.fullmatch(text.strip()):  # as twdp prints them
+        return Fraction(int(parts[1]), int(parts[2]))
     marks = (Conventions(decimal=decimal).mark or ".,") if "," in text else "."
     try:
         return parse_number(text, marks)
