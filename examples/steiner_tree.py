@@ -20,6 +20,8 @@ def merged(pieces, vertices):
 class SteinerTree(twdp.BagProgram):
     """Edge weights must not be negative. The picks are the tree's edges."""
 
+    is_unambiguous = True  # given one terminal or more
+
     def __init__(self, graph, terminals):
         self.graph, self.terminals = graph, set(terminals)
 

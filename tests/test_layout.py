@@ -14,9 +14,10 @@ MAY_IMPORT = {
     "decompositions": [],
     "twdp.base": ["decompositions"],
     **{room: [*BASE, *ENGINE[:level]] for level, room in enumerate(ENGINE)},
-    "twdp.bag_programs": BASE,
     "twdp.model": BASE,
-    "twdp.lowering": [*BASE, "twdp.engine", "twdp.model"],
+    "twdp.graphs": [*BASE, "twdp.engine.tables.dispatch", "twdp.model"],
+    "twdp.bag_programs": [*BASE, "twdp.engine", "twdp.model"],
+    "twdp.lowering": [*BASE, "twdp.engine", "twdp.model", "twdp.graphs", "twdp.bag_programs"],
     "twdp.solving": BELOW_SOLVING,
     "twdp.queries": [*BELOW_SOLVING, "twdp.solving"],
     "twdp.coverage": BELOW_COVERAGE,
@@ -29,7 +30,7 @@ MAY_IMPORT = {
         "twdp.coverage.formulations",
     ],
     "twdp.formats": [*BASE, "twdp.model", "twdp.queries", "twdp.coverage"],
-    "twdp.explain": [*BELOW_COVERAGE, "twdp.bag_programs", "twdp.coverage"],
+    "twdp.explain": [*BELOW_COVERAGE, "twdp.graphs", "twdp.bag_programs", "twdp.coverage"],
 }
 
 

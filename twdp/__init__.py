@@ -71,7 +71,7 @@ _MODULES = (
     "queries.conflicts",
     "bag_programs.bag_program",
 )
-_SUBPACKAGES = ("coverage", "explain", "formats", "testing")
+_SUBPACKAGES = ("coverage", "explain", "formats", "graphs", "testing")
 
 
 def __getattr__(name: str) -> Any:

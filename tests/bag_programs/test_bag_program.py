@@ -2,6 +2,7 @@ import itertools
 import os
 import subprocess
 import sys
+from fractions import Fraction
 from pathlib import Path
 
 import networkx as nx
@@ -145,3 +146,15 @@ def test_ties_do_not_depend_on_the_hash_seed():
         for seed in "12"
     }
     assert len(outputs) == 1
+
+
+@given(graphs(), st.sampled_from([10**40, Fraction(10**20, 3**30)]), st.randoms())
+def test_scores_of_any_length_are_exact(graph, large, random):
+    weights = {vertex: large * random.randint(0, 2) + random.randint(0, 2) for vertex in graph}
+
+    class Weighted(IndependentSet):
+        def forget(self, taken, vertex):
+            yield (taken - {vertex}, weights[vertex], [vertex]) if vertex in taken else (taken, 0)
+
+    free = [each for each in subsets(list(graph)) if not graph.subgraph(each).size()]
+    assert Weighted().maximize(graph).value == max(sum(map(weights.get, each)) for each in free)

@@ -21,6 +21,7 @@ MODULES = (
     "decompositions",
     "twdp",
     "twdp.coverage",
+    "twdp.graphs",
     "twdp.coverage.hardness",
     "twdp.explain",
     "twdp.formats",

@@ -1,1 +1,1 @@
-"""Dynamic programs in the textbook's form, at Python speed."""
+"""Dynamic programs in the textbook's form: Python lists their states, and the engine runs them."""

@@ -1,74 +1,170 @@
-"""Dynamic programs in the textbook's form, over the user's own states, at Python speed."""
+"""Dynamic programs in the textbook's form, over the user's own states."""
 
-import math
-import reprlib
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Hashable, Iterable
+from typing import TYPE_CHECKING, Any
 
-import decompositions
-from decompositions.errors import InputError, LimitError
-from twdp.bag_programs.nice_steps import Step, steps_of
+from decompositions.errors import InputError
+from twdp.bag_programs.constraint import ProgramConstraint
+from twdp.bag_programs.running import BagResult, BagRun
 from twdp.base.limits import Limits
 
 if TYPE_CHECKING:
     import networkx as nx
 
-    from decompositions import NiceDecomposition, TreeDecomposition
+    from decompositions import TreeDecomposition
 
 Moves = Iterable[tuple[Any, ...]]
 
 MAX_STATES = 2_000_000
 
 
-@dataclass(frozen=True)
-class BagResult:
-    """`picks` are those of the moves that lead to `value`, from the leaves to the root."""
-
-    value: Any = None
-    picks: tuple[Any, ...] = ()
-    status: str = "infeasible"
-
-    def __repr__(self) -> str:
-        found = f", value {self.value}, {len(self.picks):,} picks" if self.value is not None else ""
-        return f"<BagResult: {self.status}{found}>"
-
-
 class BagProgram:
-    """A dynamic program over a nice tree decomposition. States are any hashable values.
+    """A dynamic program over a nice tree decomposition, with states of your own.
 
-    Each of the five steps yields its moves: (state, score), or (state, score, pick) to have the
-    pick reported if the move is part of the answer. Scores add up. A step that yields nothing rules
-    the state out, and among equally good moves the first wins.
+    Subclass it and write the five steps. Each yields its moves: ``(state, score)``, or
+    ``(state, score, pick)`` to have the pick reported if the move is part of the answer. A state is
+    any hashable value. Scores add up, a step that yields nothing rules the state out, and among
+    equally good moves the first wins. A *run* takes one move at every step.
+
+    Attributes
+    ----------
+    is_unambiguous : bool
+        Set it to True if no two runs make the same picks. Counts, sums and samples need that, and
+        `twdp.testing.assert_unambiguous` checks it.
+
+    Examples
+    --------
+    A state is the set of the bag's vertices that are in an independent set:
+
+    >>> import networkx as nx, twdp
+    >>> class Independent(twdp.BagProgram):
+    ...     is_unambiguous = True
+    ...     def leaf(self):
+    ...         yield frozenset(), 0
+    ...     def introduce(self, taken, vertex):
+    ...         return [(taken, 0), (taken | {vertex}, 0)]
+    ...     def introduce_edge(self, taken, u, v):
+    ...         return [] if {u, v} <= taken else [(taken, 0)]
+    ...     def forget(self, taken, vertex):
+    ...         yield (taken - {vertex}, 1, vertex) if vertex in taken else (taken, 0)
+    ...     def join(self, left, right):
+    ...         return [(left, 0)] if left == right else []
+    >>> graph = nx.petersen_graph()
+    >>> Independent().maximize(graph).value
+    4
+    >>> model = twdp.Model()
+    >>> model.add_variables(graph)
+    >>> _ = model.add(Independent().as_constraint(graph, picks=graph))
+    >>> twdp.count(model)
+    76
     """
 
+    is_unambiguous = False
+
     def leaf(self) -> Moves:
-        """The states of an empty bag with nothing below it."""
+        """The states of an empty bag with nothing below it.
+
+        Yields
+        ------
+        tuple
+            ``(state, score)`` or ``(state, score, pick)``, for each move.
+        """
         raise InputError(f"{type(self).__name__} must define leaf().")
 
     def introduce(self, state: Any, vertex: Any) -> Moves:
-        """The vertex enters the bag. That can happen in several branches, so score it in forget."""
+        """A vertex enters the bag. That can happen in several branches, so score it in `forget`.
+
+        Parameters
+        ----------
+        state : hashable
+            A state of the bag before this step.
+        vertex : node
+            The one that enters.
+
+        Yields
+        ------
+        tuple
+            ``(state, score)`` or ``(state, score, pick)``, for each move.
+        """
         raise InputError(f"{type(self).__name__} must define introduce(state, vertex).")
 
     def introduce_edge(self, state: Any, u: Any, v: Any) -> Moves:
-        """Called once for each edge, while both ends are in the bag."""
+        """Called at one step for each edge, while both ends are in the bag. It may be left out.
+
+        Parameters
+        ----------
+        state : hashable
+            A state of the bag before this step.
+        u, v : node
+            The ends, as ``graph.edges`` yields them. Parallel edges are one.
+
+        Yields
+        ------
+        tuple
+            ``(state, score)`` or ``(state, score, pick)``, for each move.
+        """
         yield state, 0
 
     def forget(self, state: Any, vertex: Any) -> Moves:
-        """Called once for each vertex, after all its edges."""
+        """A vertex leaves the bag. That happens once, after all its edges.
+
+        Parameters
+        ----------
+        state : hashable
+            A state of the bag before this step.
+        vertex : node
+            The one that leaves.
+
+        Yields
+        ------
+        tuple
+            ``(state, score)`` or ``(state, score, pick)``, for each move.
+        """
         raise InputError(f"{type(self).__name__} must define forget(state, vertex).")
 
     def join(self, left: Any, right: Any) -> Moves:
-        """Two branches with the same bag meet."""
+        """Two branches with the same bag meet.
+
+        Parameters
+        ----------
+        left, right : hashable
+            A state of each branch.
+
+        Yields
+        ------
+        tuple
+            ``(state, score)`` or ``(state, score, pick)``, for each move.
+        """
         raise InputError(f"{type(self).__name__} must define join(left, right).")
 
     def join_key(self, state: Any) -> Hashable:
-        """Only states with equal keys are offered to `join`, which saves trying all pairs."""
+        """Only states with equal keys are offered to `join`, which saves trying all pairs.
+
+        Parameters
+        ----------
+        state : hashable
+            A state of either branch.
+
+        Returns
+        -------
+        hashable
+            By default the same for all states.
+        """
         return None
 
     def accepts(self, state: Any) -> bool:
-        """Whether a state of the root, whose bag is empty, is an answer."""
+        """Whether a state of the root, whose bag is empty, is an answer.
+
+        Parameters
+        ----------
+        state : hashable
+            A state after the last step.
+
+        Returns
+        -------
+        bool
+            By default True.
+        """
         return True
 
     def maximize(
@@ -79,8 +175,32 @@ class BagProgram:
         time_limit: float | None = None,
         max_states: int = MAX_STATES,
     ) -> BagResult:
-        """The greatest total score. `max_states` bounds the states of all tables together."""
-        return BagRun(self, graph, decomposition, 1, time_limit, max_states).result()
+        """The greatest total score on a graph, with the picks that lead to it.
+
+        Parameters
+        ----------
+        graph : networkx graph
+        decomposition : decompositions.TreeDecomposition, optional
+            Of the graph. By default twdp finds one.
+        time_limit : float, optional
+            In seconds.
+        max_states : int, optional
+            The most states in all steps together.
+
+        Returns
+        -------
+        BagResult
+            With `value`, `picks` and `status`, which is "optimal" or "infeasible".
+
+        Raises
+        ------
+        LimitError
+            Past either limit.
+        InputError
+            If a step yields something that is no move, or the decomposition does not fit.
+        """
+        limits = Limits.start({"time_limit": time_limit})
+        return BagRun(self, graph, decomposition, 1, limits, max_states).result()
 
     def minimize(
         self,
@@ -90,141 +210,65 @@ class BagProgram:
         time_limit: float | None = None,
         max_states: int = MAX_STATES,
     ) -> BagResult:
-        """The least total score. `max_states` bounds the states of all tables together."""
-        return BagRun(self, graph, decomposition, -1, time_limit, max_states).result()
+        """The least total score on a graph, with the picks that lead to it.
 
+        Parameters
+        ----------
+        graph : networkx graph
+        decomposition : decompositions.TreeDecomposition, optional
+            Of the graph. By default twdp finds one.
+        time_limit : float, optional
+            In seconds.
+        max_states : int, optional
+            The most states in all steps together.
 
-class Entry(NamedTuple):
-    """The best way to one state."""
+        Returns
+        -------
+        BagResult
+            With `value`, `picks` and `status`, which is "optimal" or "infeasible".
 
-    value: Any
-    sources: tuple[Any, ...]  # a state of each child
-    move: tuple[Any, ...]
+        Raises
+        ------
+        LimitError
+            Past either limit.
+        InputError
+            If a step yields something that is no move, or the decomposition does not fit.
+        """
+        limits = Limits.start({"time_limit": time_limit})
+        return BagRun(self, graph, decomposition, -1, limits, max_states).result()
 
-
-class TooManyStates(LimitError):
-    """A bag program's tables outgrew `max_states`."""
-
-
-class BagRun:
-    """The filled tables of one program on one graph: for each step, {state: Entry}."""
-
-    def __init__(
+    def as_constraint(
         self,
-        program: BagProgram,
         graph: "nx.Graph",
-        decomposition: "TreeDecomposition | None",
-        sign: int,
-        time_limit: float | None,
-        max_states: int,
-    ) -> None:
-        self._program, self._sign, self._max_states, self._states = program, sign, max_states, 0
-        self._limits = Limits.start({"time_limit": time_limit})
-        if not isinstance(max_states, int) or max_states < 1:
-            raise InputError(f"max_states is {max_states!r}; give a whole number, 1 or more.")
-        if decomposition is None:
-            decomposition = decompositions.decompose(graph)
-        else:
-            decompositions.validate(graph, decomposition)
-        self.tree: TreeDecomposition = decomposition
-        self.nice: NiceDecomposition = decompositions.make_nice(decomposition)
-        self.edges: list[tuple[Any, Any]] = list(dict.fromkeys(graph.edges()))
-        self.steps: list[Step] = steps_of(self.nice, self.edges)
-        self.tables: list[dict[Any, Entry]] = []
-        for step in self.steps:
-            self.tables.append(self._fill(step))
+        picks: Iterable[Hashable],
+        *,
+        max_states: int = MAX_STATES,
+        name: str | None = None,
+    ) -> ProgramConstraint:
+        """The program as a constraint, which mixes with others and gets every query.
 
-    def path(self) -> list[Any] | None:
-        """Each step's state in a best solution, or None if there is no solution."""
-        root = self.tables[-1]
-        accepted = [state for state in root if self._ask(self._program.accepts, state)]
-        if not accepted:
-            return None
-        states = [max(accepted, key=lambda state: self._sign * root[state].value)] * len(self.steps)
-        for at in reversed(range(len(self.steps))):
-            sources = self.tables[at][states[at]].sources
-            for child, source in zip(self.steps[at].children, sources, strict=True):
-                states[child] = source
-        return states
+        It allows what some run picks, and adds that run's score. The first query lists the states
+        in Python, and later ones reuse them.
 
-    def result(self) -> BagResult:
-        if (states := self.path()) is None:
-            return BagResult()
-        entries = [table[state] for table, state in zip(self.tables, states, strict=True)]
-        picks = tuple(pick for entry in entries for pick in entry.move[2:])
-        return BagResult(entries[-1].value, picks, "optimal")
+        Parameters
+        ----------
+        graph : networkx graph
+        picks : collection
+            All that the program may pick. Each is a 0/1 variable of the model, which is 1 exactly
+            when it is picked. Runs with the same picks must have the same score.
+        max_states : int, optional
+            The most states in all steps together.
+        name : str, optional
+            Shown in errors and by `twdp.conflict`.
 
-    def _fill(self, step: Step) -> dict[Any, Entry]:
-        name, subjects = step.kind, (step.subject,) * (step.kind in ("introduce", "forget"))
-        if step.kind == "apply":
-            name, subjects = "introduce_edge", self.edges[step.subject]
-        moves_from, sign = getattr(self._program, name), self._sign
-        table: dict[Any, Entry] = {}
-        for sources, base in self._inputs(step):
-            self._limits.check_time()
-            try:
-                for move in moves_from(*sources, *subjects) or ():
-                    value = base + _score_of(move)
-                    known = table.get(move[0])
-                    if known is None or sign * value > sign * known.value:
-                        table[move[0]] = Entry(value, sources, move)
-                    if self._states + len(table) > self._max_states:
-                        raise self._too_many(step, len(table))
-                    self._limits.check_time()
-            except LimitError:
-                raise
-            except Exception as error:
-                where = f"step {len(self.tables) + 1:,} of {len(self.steps):,}"
-                error.add_note(f"In {self._call_text(name, *sources, *subjects)}, at {where}.")
-                raise
-        self._states += len(table)
-        return table
+        Returns
+        -------
+        constraint
+            For `Model.add`.
 
-    def _inputs(self, step: Step) -> Iterator[tuple[tuple[Any, ...], Any]]:
-        """Each choice of one state from every child, with the sum of their values."""
-        tables = [self.tables[child] for child in step.children]
-        if not tables:
-            yield (), 0
-        elif len(tables) == 1:
-            yield from (((state,), entry.value) for state, entry in tables[0].items())
-        else:
-            partners = defaultdict(list)
-            for right, entry in tables[1].items():
-                partners[self._ask(self._program.join_key, right)].append((right, entry.value))
-            for left, entry in tables[0].items():
-                for right, value in partners.get(self._ask(self._program.join_key, left), ()):
-                    yield (left, right), entry.value + value
-
-    def _ask(self, question: Callable[[Any], Any], state: Any) -> Any:
-        try:
-            return question(state)
-        except Exception as error:
-            error.add_note(f"In {self._call_text(question.__name__, state)}.")
-            raise
-
-    def _call_text(self, name: str, *arguments: Any) -> str:
-        return f"{type(self._program).__name__}.{name}({', '.join(map(repr, arguments))})"
-
-    def _too_many(self, step: Step, count: int) -> TooManyStates:
-        return TooManyStates(
-            f"{type(self._program).__name__} has more than {self._max_states:,} states by step "
-            f"{len(self.tables) + 1:,} of {len(self.steps):,}, where a bag of "
-            f"{len(self.nice.bags[step.node])} vertices has {count:,}. Merge the states that need "
-            "not be told apart, or raise max_states."
-        )
-
-
-def _score_of(move: Any) -> Any:
-    if not isinstance(move, tuple) or len(move) not in (2, 3):
-        shown = reprlib.repr(move)
-        raise InputError(f"A step yields (state, score) or (state, score, pick), not {shown}.")
-    try:
-        hash(move[0])
-    except TypeError:
-        raise InputError(f"The state {reprlib.repr(move[0])} is not hashable.") from None
-    try:
-        if -math.inf < move[1] < math.inf:
-            return move[1]
-    except (TypeError, ArithmeticError):
-        pass
-    raise InputError(f"The score {move[1]!r} is not a finite number. To forbid, yield nothing.")
+        Raises
+        ------
+        InputError
+            If `graph` is no graph, or `picks` no collection of names.
+        """
+        return ProgramConstraint(self, graph, picks, max_states, name)

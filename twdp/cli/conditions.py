@@ -9,10 +9,13 @@ from typer import Option
 
 import twdp
 from decompositions.errors import InputError
+from twdp.base.assumptions import warn
 from twdp.base.names import some_of
 from twdp.cli import arguments
 
 if TYPE_CHECKING:
+    import networkx as nx
+
     from twdp.coverage import Instance
 
 _QUOTA = re.compile(r"(.+)= *(\d{0,18}) *: *(\d{0,18})")
@@ -35,6 +38,9 @@ class Conditions:
     apart: Annotated[
         str | None, Option(metavar="DISTANCE", help="The least distance between two chosen sites.")
     ] = None
+    connected: Annotated[
+        bool, Option("--connected", help="The chosen sites are one piece of the network.")
+    ] = False
     shares: Annotated[
         str | None,
         Option(metavar="S1,S2", help="What a node earns from 1, 2, ... sets; 0,1 is 'twice'."),
@@ -46,6 +52,8 @@ class Conditions:
         if self.apart is not None:
             pairs = instance.pairs_closer_than(arguments.number("--apart", self.apart, decimal))
             constraints.append(twdp.Predicate.each(pairs, _not_both, name=f"--apart {self.apart}"))
+        if self.connected:
+            constraints.append(twdp.graphs.Connected(_between_sites(instance), name="--connected"))
         return {
             "required": _labels(self.require, instance.names, "set"),
             "excluded": _labels(self.exclude, instance.names, "set"),
@@ -56,6 +64,25 @@ class Conditions:
 
 def _not_both(one: int, other: int) -> bool:
     return one + other <= 1
+
+
+def _between_sites(instance: "Instance") -> "nx.Graph":
+    """The network's edges that join two sites, taken both ways."""
+    import networkx as nx
+
+    nodes, graph = instance.nodes, nx.empty_graph(instance.names)
+    if strays := sorted(set(instance.names) - set(nodes), key=str):
+        raise InputError(
+            f"--connected needs sets that are named as nodes are, unlike {some_of(strays)}."
+        )
+    edges = ((nodes[u], nodes[v]) for u, v in instance.network.host.edges.tolist())
+    graph.add_edges_from((u, v) for u, v in edges if u in graph and v in graph)
+    if len(graph) > 1 and not graph.number_of_edges():
+        warn(
+            "No edge joins two sites, so --connected allows only one. A piece cannot pass through "
+            "a node that is no site."
+        )
+    return graph
 
 
 def _labels(texts: list[str] | None, labels: Iterable[Any], kind: str) -> list[Any]:

@@ -27,7 +27,18 @@ _SCRIPTS = (
 
 
 class Page:
-    """`html` is the whole page. It needs no network, server or other file."""
+    """What `explain` and `explain_program` return. In Jupyter it shows inline.
+
+    Parameters
+    ----------
+    story : dict
+        What the page shows. Those two functions make it.
+
+    Attributes
+    ----------
+    html : str
+        The whole page. It needs no network, server or other file.
+    """
 
     def __init__(self, story: Json) -> None:
         self._summary = f"{story['title']}, {len(story['steps']):,} steps, width {story['width']}"
@@ -41,7 +52,13 @@ class Page:
         require_at_most(_MAX_MEGABYTES, len(self.html) / 1e6, "MB of text")
 
     def save(self, path: FilePath) -> None:
-        """Write the page whole, or leave an earlier file as it was."""
+        """Write the page whole, or leave an earlier file as it was.
+
+        Parameters
+        ----------
+        path : str or path
+            Usually ends in ``.html``.
+        """
         write_whole(path, self.html)
 
     def _repr_html_(self) -> str:

@@ -31,7 +31,25 @@ _FORMATS = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}  # 
 
 
 def plot_curve(curve: "Curve | ModelCurve", ax: "Axes | None" = None) -> "Axes":
-    """The best value against the budget, for coverage or for a model."""
+    """Draw the best value against the budget.
+
+    Parameters
+    ----------
+    curve : Curve
+        From `coverage.curve` or `twdp.curve`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Save it with ``.figure.savefig(path)``.
+
+    Raises
+    ------
+    InputError
+        If matplotlib is not installed, or an argument is of another type.
+    """
     if not hasattr(curve, "points"):
         raise InputError(f"Expected a curve, not {type(curve).__name__}.")
     ax = ax or _new_axes(6.4, 4.2)
@@ -51,9 +69,27 @@ def plot_curve(curve: "Curve | ModelCurve", ax: "Axes | None" = None) -> "Axes":
 
 
 def plot_solution(instance: Instance, solution: Solution, ax: "Axes | None" = None) -> "Axes":
-    """The network, with what is covered in bold and a star for each chosen set.
+    """Draw the network, with what is covered in bold and a star for each chosen set.
 
     Nodes are placed by their attributes x and y, where they have them. Arrows show a direction.
+
+    Parameters
+    ----------
+    instance : coverage.Instance
+    solution : coverage.Solution
+        One of that instance.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Save it with ``.figure.savefig(path)``.
+
+    Raises
+    ------
+    InputError
+        If matplotlib is not installed, or an argument is of another type.
     """
     if not isinstance(instance, Instance) or not isinstance(solution, Solution):
         raise InputError("plot_solution takes a coverage.Instance and one of its solutions.")
@@ -131,7 +167,24 @@ def _draw_arrows(
 
 
 def plot_decomposition(tree: TreeDecomposition, ax: "Axes | None" = None) -> "Axes":
-    """The tree of bags. Where their contents would not fit, a bag is a dot that grows with it."""
+    """Draw the tree of bags. Where their contents would not fit, a bag is a dot of its size.
+
+    Parameters
+    ----------
+    tree : decompositions.TreeDecomposition
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Save it with ``.figure.savefig(path)``.
+
+    Raises
+    ------
+    InputError
+        If matplotlib is not installed, or an argument is of another type.
+    """
     if not isinstance(tree, TreeDecomposition):
         raise InputError(f"Expected a TreeDecomposition, not {type(tree).__name__}.")
     ax = ax or _new_axes(9, 5.5)

@@ -5,8 +5,11 @@ from typing import Any
 import networkx as nx
 
 from decompositions import TreeDecomposition
-from twdp.bag_programs.bag_program import BagProgram, BagRun, TooManyStates
+from twdp.bag_programs.bag_program import BagProgram
+from twdp.bag_programs.listing import TooManyStates
 from twdp.bag_programs.nice_steps import Step
+from twdp.bag_programs.running import BagRun
+from twdp.base.limits import Limits
 from twdp.explain import story
 from twdp.explain.story import Cell, Json, Row, Table, counted, listed, number, text
 
@@ -16,19 +19,18 @@ def program_story(
     graph: nx.Graph,
     decomposition: TreeDecomposition | None,
     minimize: bool,
-    time_limit: float | None,
+    limits: Limits,
 ) -> Json:
     story.require_at_most(story.MAX_VERTICES, len(graph), "vertices")
     story.require_at_most(story.MAX_RULES, graph.number_of_edges(), "edges")
     story.require_at_most(story.MAX_BAGS, len(getattr(decomposition, "bags", ())), "bags")
     sign, name = -1 if minimize else 1, type(program).__name__
     try:
-        run = BagRun(program, graph, decomposition, sign, time_limit, story.MAX_CELLS)
+        run = BagRun(program, graph, decomposition, sign, limits, story.MAX_CELLS)
     except TooManyStates:
         raise story.too_large(f"its tables have more than {story.MAX_CELLS:,} states") from None
-    story.require_at_most(story.MAX_ROWS, max(map(len, run.tables)), "states in one table")
-    row_of = [{state: row for row, state in enumerate(table)} for table in run.tables]
-    tables = [_table(run, at, row_of) for at in range(len(run.steps))]
+    story.require_at_most(story.MAX_ROWS, max(map(len, run.listing.states)), "states in one table")
+    tables = [_table(run, at) for at in range(len(run.steps))]
     told = story.skeleton(graph, run.tree, run.nice, run.steps, run.edges, tables)
     for at, shown in enumerate(told["steps"]):
         shown["text"] = _step_text(run, at, graph)
@@ -44,19 +46,19 @@ def program_story(
         "answer": {"text": "There is no solution: the root has no state that is accepted."},
     }
     if (states := run.path()) is not None:
-        told["path"] = [(rows[state], 0) for rows, state in zip(row_of, states, strict=True)]
+        told["path"] = [(state, 0) for state in states]
         told["trace"], best = _trace(run, states, told["steps"]), run.result()
         picks = f", by picking {listed(map(text, best.picks))}" if best.picks else ""
         told["answer"] = {"text": f"The best total is {number(best.value)}{picks}."}
     return told
 
 
-def _table(run: BagRun, at: int, row_of: list[dict[Any, int]]) -> Table:
+def _table(run: BagRun, at: int) -> Table:
     rows = []
-    for state, (value, sources, move) in run.tables[at].items():
-        pairs = zip(run.steps[at].children, sources, strict=True)
-        places = [(row_of[child][source], 0) for child, source in pairs]
-        cell = Cell(number(value), number(move[1]) if move[1] else "", places)
+    for row, state in enumerate(run.listing.states[at]):
+        sources, (score, *_) = run.move_to(at, row)
+        places = [(source, 0) for source in sources]
+        cell = Cell(number(run.value_of(at, row)), number(score) if score else "", places)
         rows.append(Row([text(state)], {0: cell}))
     return Table(["state"], rows)
 
@@ -83,10 +85,11 @@ def _action(run: BagRun, step: Step) -> str:
 
 
 def _step_text(run: BagRun, at: int, graph: nx.Graph) -> str:
-    step, after = run.steps[at], counted(len(run.tables[at]), "state")
+    step, after = run.steps[at], counted(len(run.listing.states[at]), "state")
     if step.kind == "leaf":
         return f"Leaf: the program starts with {after}."
-    before = " and ".join(counted(len(run.tables[child]), "state") for child in step.children)
+    counts = (len(run.listing.states[child]) for child in step.children)
+    before = " and ".join(counted(count, "state") for count in counts)
     action = _action(run, step)
     if given := _described(_attributes(run, step, graph)):
         action += f" ({given})"
@@ -100,18 +103,19 @@ def _attributes(run: BagRun, step: Step, graph: nx.Graph) -> dict[Any, Any]:
     return {} if step.kind == "join" else graph.nodes[step.subject]
 
 
-def _trace(run: BagRun, states: list[Any], shown: list[Json]) -> list[Json]:
-    value = number(run.tables[-1][states[-1]].value)
+def _trace(run: BagRun, states: list[int], shown: list[Json]) -> list[Json]:
+    value = number(run.value_of(len(states) - 1, states[-1]))
     start = (
         f"Traceback starts at the root's best state, worth {value}, and asks where it came from."
     )
     trace: list[Json] = [{"step": len(states) - 1, "text": start}]
+    passed = [text(each[state]) for each, state in zip(run.listing.states, states, strict=True)]
     for at, step in reversed(list(enumerate(run.steps))):
-        _, sources, move = run.tables[at][states[at]]
-        if step.kind in ("forget", "join") or len(move) > 2:
-            origin = " and ".join(map(text, sources)) or "nothing"
-            pick = f", by picking {text(move[2])}" if len(move) > 2 else ""
-            sentence = f"{_action(run, step)}: {text(states[at])} came from {origin}{pick}."
+        _, *picks = run.move_to(at, states[at]).outcome
+        if step.kind in ("forget", "join") or picks:
+            origin = " and ".join(passed[child] for child in step.children) or "nothing"
+            pick = f", by picking {text(picks[0])}" if picks else ""
+            sentence = f"{_action(run, step)}: {passed[at]} came from {origin}{pick}."
             trace.append({"step": at, "text": sentence})
             if pick and step.kind == "apply":
                 trace[-1]["edge"] = shown[at]["subject"]

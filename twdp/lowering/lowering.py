@@ -17,6 +17,8 @@ from twdp.engine.flat.bag_tree import BagTree
 from twdp.engine.flat.flat_model import FlatModel
 from twdp.engine.flat.forest import SEARCH_SECONDS, Forest, eliminate
 from twdp.lowering import homes, sweep
+from twdp.lowering.bag_states.interactions import Rest
+from twdp.lowering.bag_states.threads import Threads
 from twdp.lowering.budget_axis import Spending, choices_for_the_axis, spending_scores
 from twdp.lowering.draft import Draft
 from twdp.lowering.fold_states import States
@@ -29,6 +31,7 @@ from twdp.model.constraints import Assignment, Constraint, Cutoff, Tabulation, c
 from twdp.model.fold import Fold
 from twdp.model.late_binding import warn_of_late_binding
 from twdp.model.model import Model, cutoff_of, narrowed, numbering_of
+from twdp.model.on_graph import OnGraph
 
 if TYPE_CHECKING:
     from decompositions import TreeDecomposition
@@ -45,6 +48,7 @@ _SECONDS_PER_FOLD = 5e-4
 _SECONDS_PER_LINK = 5e-6
 _SECONDS_PER_STATE_TRIPLE = 1e-7
 _SECONDS_PER_SWEPT_LINK = 3e-5
+_STEPS_AS_SLOW_AS_LISTING = 50  # of a budget
 
 
 class Way(NamedTuple):
@@ -79,10 +83,12 @@ class Lowering:
         memory: float = math.inf,
         base: Base | None = None,
         most_pairs: float = math.inf,
+        as_tables: bool = False,
     ) -> None:
-        """`most_pairs` bounds the pairs of states that are worked out, over all wide folds.
+        """`most_pairs` bounds the pairs of states that are worked out, for folds and for graphs.
 
         With `simplify`, or `any_axis`, the result need not mirror the model as it was written.
+        With `as_tables`, a bag program's moves are ordinary tables, which suit no tree.
         """
         simplify, domains = simplify or any_axis, narrowed(model, evidence)
         if simplify:
@@ -97,18 +103,21 @@ class Lowering:
         self._threads_every_fold = model._threads_every_fold
         self._cutoff = None if ignore_cutoff else cutoff_of(model)
         self._forests: dict[tuple[Way, float], Forest] = {}
-        self._swept: dict[Way, Lowered] = {}
+        self._settled: dict[Way, Lowered | LimitError] = {}
         self._cells_found: dict[Way, float] = {}  # by the latest search
         self._pairs_worth_trying = math.inf
 
         self._folds: dict[int, Fold] = {}  # by their positions in the model
         others: dict[int, Constraint] = {}
+        on_graphs: dict[int, OnGraph] = {}
         may_restate = simplify and decomposition is None and not model._threads_every_fold
         for at, constraint in enumerate(model.constraints):
             if may_restate and isinstance(constraint, Fold):
                 constraint = constraint._restated_(domains)
             if isinstance(constraint, Fold):
                 self._folds[at] = constraint
+            elif isinstance(constraint, OnGraph):
+                on_graphs[at] = constraint
             elif not isinstance(constraint, Cutoff):
                 others[at] = constraint
         warn_of_late_binding(others.values(), self._context)
@@ -116,6 +125,13 @@ class Lowering:
         self._tabulator = Tabulator(self._context, self._numbering)
         self._draft = Draft(base.flat.sizes.tolist() if base else self._tabulator.sizes)
         self._tabulator.add(others, self._draft)
+        self._threads = None
+        if on_graphs and as_tables:
+            Threads(on_graphs, self._context, self._numbering, most_pairs).add_as_tables(
+                self._draft
+            )
+        elif on_graphs:
+            self._threads = Threads(on_graphs, self._context, self._numbering, most_pairs)
         self._cells = {at: self._cells_to_tabulate(fold) for at, fold in self._folds.items()}
         self._axes: list[Spending | None] = [None]
         if not base and self._cutoff is None:
@@ -127,6 +143,11 @@ class Lowering:
             folds = self._off_the_axis(spent)
             rivals = (each for each in self._axes if each and each is not spent)
             extra = sum(min(each.states, 200) ** 3 for each in rivals) * _SECONDS_PER_STATE_TRIPLE
+            if (
+                self._threads
+            ):  # listing is most of the cost, and another way might have to repeat it
+                yield Way(0, axis), False, extra + self._threads.seconds
+                continue
             wide = [(self._cells[at], len(fold.scope)) for at, fold in folds.items()]
             wide = [(cells, links) for cells, links in wide if cells > _NARROW_FOLD_CELLS]
             before = -1.0
@@ -153,11 +174,16 @@ class Lowering:
         variable is forgotten: that suits a few folds over variables that already form a clique.
         """
         way = way if isinstance(way, Way) else Way(way)
-        if not way.is_swept:
+        if not way.is_swept and not self._threads:
             return self._lowered(way, is_late, search_seconds)
-        if way not in self._swept:  # it makes no search, so more time would change nothing
-            self._swept[way] = self._lowered(way, is_late, search_seconds)
-        return self._swept[way]
+        if way not in self._settled:  # these choose their own tree, so more time changes nothing
+            try:
+                self._settled[way] = self._lowered(way, is_late, search_seconds)
+            except LimitError as refusal:
+                self._settled[way] = refusal
+        if isinstance(settled := self._settled[way], LimitError):
+            raise settled
+        return settled
 
     def _lowered(self, way: Way, is_late: bool, search_seconds: float) -> Lowered:
         draft, spent = self._draft.copy(), self._axes[way.axis]
@@ -172,7 +198,15 @@ class Lowering:
         wide = self._tabulate_narrow(folds, way, draft)
         if not self._base:
             draft.add_free_factors()
-        if way.is_swept:
+        base = self._base
+        if self._threads:
+            slowdown = 1 + min(max(limit or 0, 0), 1000) / _STEPS_AS_SLOW_AS_LISTING
+            under = (base.flat.scopes, base.tree) if base else (Ragged.of([]), None)
+            tree, scopes = self._threads.threaded(
+                draft, wide, Rest(*under, self._decomposition, slowdown)
+            )
+            base = base and base._replace(flat=replace(base.flat, scopes=scopes))
+        elif way.is_swept:
             tree = sweep.along_a_path(wide, draft, self._context.check_time)
         else:
             tree = self._homes(draft, wide, limit, way, is_late, search_seconds)
@@ -186,8 +220,8 @@ class Lowering:
         flat, unit = draft.finish(limit)
         if spent:
             flat = replace(flat, floor=spent.floor)
-        if self._base:
-            flat, unit = stacked(self._base.flat, self._base.unit, flat, unit)
+        if base:
+            flat, unit = stacked(base.flat, base.unit, flat, unit)
         if self._cutoff is not None:
             flat = spending_scores(flat, self._cutoff / unit.size)
         axis, origins = spent.axis if spent else None, draft.factors.origins

@@ -41,6 +41,12 @@ class BagTree(NamedTuple):
         _climb(self.parent, first, last)
         return first
 
+    def meeting(self, ones: np.ndarray, others: np.ndarray) -> np.ndarray:
+        """For each pair of bags, the lowest that is above both, or is one of them."""
+        first = np.minimum(ones, others).astype(np.int32)
+        _climb(self.parent, first, np.maximum(ones, others).astype(np.int32))
+        return first
+
 
 @kernel
 def _climb(parent: np.ndarray, bags: np.ndarray, others: np.ndarray) -> None:

@@ -79,7 +79,8 @@ class FlatModel:
 
     A table in `moves` is a rule on three variables, with a row for each triple that it allows. It
     scores and costs nothing, so one entry stands for it in `tables`. It is never an operand: the
-    two last tables of its bag are joined along its rows. A bag is home to one such rule at most.
+    last two dense tables of its bag are joined along its rows. A bag is home to one such rule at
+    most. The column of a variable with one value is ignored, and equal rows count as many ways.
     """
 
     sizes: np.ndarray  # int64

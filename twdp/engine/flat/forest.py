@@ -20,6 +20,13 @@ class Forest(NamedTuple):
     parent: np.ndarray
     order: np.ndarray  # children before parents
     cells: float = 0  # in all the bags of an elimination forest, where a search has counted them
+    width: int = 1  # likewise
+
+    @classmethod
+    def of_parents(cls, parent: np.ndarray) -> "Forest":
+        children = np.flatnonzero(parent >= 0)
+        graph, _ = adjacency(len(parent), np.column_stack([children, parent[children]]))
+        return cls._searched(graph, np.flatnonzero(parent < 0))
 
     @classmethod
     def spanning(cls, count: int, edges: np.ndarray) -> "Forest":
@@ -102,7 +109,7 @@ def eliminate(
     )
     if search_seconds < SEARCH_SECONDS and found.width > _HOPELESS_WIDTH:
         raise LimitError(f"A short search found width {found.width:,}: too wide even to plan.")
-    return Forest(found.parent, found.order, found.cells)
+    return Forest(found.parent, found.order, found.cells, found.width)
 
 
 @kernel

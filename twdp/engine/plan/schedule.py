@@ -175,7 +175,8 @@ def _walk_up(
             step = steps[last - unit]
             step.left, step.right, step.moves = current, operand, _NONE
             unite(scopes, left, right, result, step)
-            if moves != _NONE and taken >= count - 1 and right.entries < 0:
+            is_next_dense = taken + 1 < count and tables[inboxes.in_order[taken + 1]].entries < 0
+            if moves != _NONE and right.entries < 0 and not is_next_dense:
                 step.moves, right, moves = moves, tables[moves], _NONE
                 unite(scopes, result, right, result, step)
             forget(scopes, right, result, step, last - unit)

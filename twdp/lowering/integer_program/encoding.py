@@ -13,12 +13,14 @@ import numpy as np
 
 from decompositions.errors import LimitError
 from twdp.base.limits import Limits
+from twdp.graphs.family import Family
 from twdp.lowering.integer_program.families import is_linear, linear_rows
+from twdp.lowering.integer_program.flows import with_flow
 from twdp.lowering.integer_program.matrix import IntegerProgram, Objective, Rows
 from twdp.lowering.integer_program.tables import TableRows
 from twdp.lowering.lowering import Lowered, Lowering
-from twdp.model.constraints import Assignment
-from twdp.model.model import Model, cutoff_of, narrowed
+from twdp.model.interface import Assignment, Domains
+from twdp.model.model import Model, cutoff_of, narrowed, numbering_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,9 +48,17 @@ def encode(model: Model, evidence: Assignment | None, sign: int, limits: Limits)
     """Maximise `sign` times the score. When minimising, the cutoff is left to the caller."""
     domains = narrowed(model, evidence)
     rest = copy.copy(model)
-    rest.constraints = [each for each in model.constraints if not is_linear(each)]
+    rest.constraints = [
+        each for each in model.constraints if not is_linear(each) and not isinstance(each, Family)
+    ]
     lowered = Lowering(
-        rest, evidence, None, limits.check_time, ignore_cutoff=True, memory=limits.memory
+        rest,
+        evidence,
+        None,
+        limits.check_time,
+        ignore_cutoff=True,
+        memory=limits.memory,
+        as_tables=True,
     ).lowered(0, False, 0)
     cutoff = cutoff_of(model) if sign > 0 else None
     flat = lowered.flat.with_values(lowered.flat.tables.values * sign)
@@ -68,4 +78,14 @@ def encode(model: Model, evidence: Assignment | None, sign: int, limits: Limits)
     upper[: len(tables.is_open)] = tables.is_open
     integral = np.arange(len(upper)) < len(tables.is_open)
     program = IntegerProgram(objective, upper, integral, tuple(r for r in rows if len(r.upper)))
+    for family in model.constraints:
+        if isinstance(family, Family):
+            ones = _ones(family, model, domains, tables.first)
+            program = with_flow(program, family, ones, limits)
     return Encoding(program, lowered, tables.first, tables.penalties)
+
+
+def _ones(family: Family, model: Model, domains: Domains, first: np.ndarray) -> np.ndarray:
+    """For each variable of the family, the column of its value 1; -1 if it lacks that."""
+    places = np.array([domains[x].index(1) if 1 in domains[x] else -1 for x in family.scope], int)
+    return np.where(places < 0, -1, first[numbering_of(model).of(family.scope)] + places)

@@ -1,1 +1,0 @@
-from twdp.solving.checking import Disagreement as Disagreement
