@@ -179,6 +179,14 @@ def test_a_hopeless_window_is_refused_before_it_runs():
         twdp.count(model, memory="1G")
 
 
+def test_a_low_floor_does_not_cost_a_budget_its_pruning():
+    costs = {at: 20 + at % 37 for at in range(40_000)}
+    model = chain(40_000, twdp.Budget(costs, 400_000))
+    alone = twdp.plan(model).work
+    model.add(twdp.Linear(costs, at_least=1))
+    assert twdp.plan(model).work < 10 * alone
+
+
 def test_samples_from_a_window_are_uniform():
     model = chain(12, twdp.Linear({at: at + 1 for at in range(12)}, equal=14))
     drawn = Counter(tuple(each.values()) for each in twdp.sample(model, 2000))

@@ -69,15 +69,11 @@ def choices_for_the_axis(
         return [spending(alone, domains)]
     sums = _candidates(model, context)
     budget = next((each for each in sums if isinstance(each.constraint, Budget)), None)
+    if sums and sums[0].floor:  # its rows cannot be pruned, as those of a one-sided sum can
+        one_sided = [each for each in sums if not each.floor][:1]
+        return list({id(each): each for each in [sums[0], *one_sided, budget]}.values())
     if not sums or (best := sums[0]) is budget:
         return [budget]
-    if best.floor:  # its rows cannot be pruned, as those of the best one-sided sum can
-        one_sided = next((each for each in sums if not each.floor), None)
-        return (
-            [best, budget]
-            if one_sided is None or one_sided is budget
-            else [best, one_sided, budget]
-        )
     is_tabulable = cells_of(best.constraint, domains) <= _CELLS_WORTH_ROUNDED_COSTS
     if best.states > _MOST_STATES_OFF_THE_AXIS and not is_tabulable:
         return [best]
@@ -108,8 +104,8 @@ def _candidates(model: Model, context: Tabulation) -> list[Spending]:
         context.check_time()
         alike = dict(sorted(alike.items(), key=lambda item: not isinstance(item[1], Budget)))
         options = [spending(alike, domains)]
-        if options[0] is None and len(alike) > 1:
-            options = [spending({at: each}, domains) for at, each in alike.items()]
+        if len(alike) > 1 and (options[0] is None or options[0].floor):
+            options += [spending({at: each}, domains) for at, each in alike.items()]
         for spent in filter(None, options):
             is_large = cells_of(spent.constraint, domains) > _CELLS_WORTH_ROUNDED_COSTS
             is_narrow = spent.floor > 0 and spent.states < _FEWEST_STATES_OF_A_WINDOW
