@@ -46,6 +46,27 @@ def on_sites(note, sites, first, followed):
 
 CASES = [
     case(
+        "no edge leads upstream",
+        f"{UP} --column weight=length",
+        2,
+        {"--direction downstream": 5, "--radius 0": 2},
+        network="((a:1,b:2):3,c:1);",
+    ),
+    case(
+        "every edge is longer",
+        "--radius 0.3",
+        1,
+        {"--radius 300": 3, "--radius 0": 1},
+        edges="u,v,length" + "".join(f" / {at},{at + 1},300" for at in range(10)),
+    ),
+    case(
+        "lie in different parts",
+        "--radius 1",
+        2,
+        {"alike=u": 3, "as_is=u": 2},
+        edges="u,v / sub.1.2,MID.1.2 / mid.1,end.1",
+    ),
+    case(
         "which way each edge runs",
         DOWN,
         2,
@@ -522,6 +543,8 @@ def test_in_python_the_advice_is_keywords():
     ("options", "value", "files"),
     [
         ("--radius inf", 2, {"edges": "u,v,diameter / a,b,150"}),
+        ("--radius 5", 40, {"sets": "weight,s1,s2 / 10,1,9 / 10,9,1 / 30,2,9"}),
+        ("--radius 1", 2, {"edges": PATH, "sites": "site,available,cost / a,1,1 / b,0,"}),
         ("--radius inf", 3, {"network": "((a,b),c);"}),
         ("--radius inf", 2, {"edges": "u,v,length,units / a,b,1,ft / b,a,1,mi"}),
         ("--radius 9 --column switch=closed", 3, {"edges": feeder("closed", True, False)}),

@@ -26,6 +26,8 @@ class Reading:
         How many rows were left out, or merged with others, for each reason.
     sites : list of str
         The sites of a wide table.
+    excluded : list
+        The sites or sets that the table excludes, and that the instance therefore lacks.
     """
 
     source: str
@@ -36,6 +38,7 @@ class Reading:
     left_out: dict[str, int] = field(default_factory=dict)
     merged: dict[str, int] = field(default_factory=dict)
     sites: list[str] = field(default_factory=list)
+    excluded: list[Any] = field(default_factory=list)
 
     def as_json(self) -> dict[str, Any]:
         """The object that `twdp cover --json` prints.

@@ -105,6 +105,7 @@ def _with_sites(
     needs_lengths = decay is not None or bool(np.any(np.asarray(radii) != math.inf))
     make = partial(Instance.of_sites, network, centres, radii, direction=conventions.direction)
     findings = Findings(conventions, builder, network, radius, needs_lengths, choices, table)
+    findings.centres = centres
     return findings, partial(make, **choices.keywords()) if choices else make
 
 

@@ -83,8 +83,8 @@ def read_instance(
     twdp.coverage.Instance
         Its `read` has an item for each table or file, the network first, with these attributes:
         `source` and `sheet`; `used`, the heading for each role; `unused`, the columns, sheets and
-        sections that were left; `left_out` and `merged`, the number of rows for each reason; and
-        for a wide table its `sites`.
+        sections that were left; `left_out` and `merged`, the number of rows for each reason;
+        the `sites` of a wide table; and the sites that a table has `excluded` from the instance.
 
     Raises
     ------

@@ -239,3 +239,8 @@ def test_marks_need_a_column(tables):
     assert tables(edges="u,v,len / a,b,9", radius=1, columns={"unused": "len"}).sets["a"] == (
         *"ab",
     )
+
+
+def test_a_negative_length_may_close_one_way(tables):
+    with pytest.raises(InputError, match=r"-1 is negative\. .*reverse_length"):
+        tables(edges="u,v,cost,reverse_cost / a,b,-1,1", radius=1, columns={"length": "cost"})

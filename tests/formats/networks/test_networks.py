@@ -20,6 +20,7 @@ def graphml(body):
     return f'<graphml>{key}<graph edgedefault="undirected">\n{body}\n</graph></graphml>'
 
 
+@pytest.mark.usefixtures("recwarn")  # the gaps in the graph have notes of their own
 @pytest.mark.parametrize("kind", [nx.Graph, nx.MultiDiGraph])
 def test_what_networkx_writes(write, kind):
     graph = network(kind)

@@ -82,6 +82,7 @@ def test_groups_required_sites_and_lengths_as_text_come_back(write):
     assert json.loads(Path("a.json").read_text())["version"] == 1
 
 
+@pytest.mark.usefixtures("recwarn")  # the gaps in the graph have notes of their own
 @pytest.mark.parametrize("length", ["km", None])
 def test_other_attribute_names_and_numpy_numbers(write, length):
     graph = nx.Graph([(np.int64(1), 2, {"km": np.float32(0.1), "length": 50}), (2, 3)])

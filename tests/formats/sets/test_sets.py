@@ -220,7 +220,7 @@ def test_an_excluded_set_leaves_its_nodes(tables):
     sets = "set,node,distance,excluded,group / a,1,5,1,g / a,2,5,,g / b,2,1,0,h"
     instance = tables(sets=sets, radius=math.inf)
     assert (instance.sets, instance.total_weight) == ({"b": ("2",)}, 2)
-    assert instance.groups == {"g": (), "h": ("b",)}
+    assert (instance.groups, instance.read[0].excluded) == ({"g": (), "h": ("b",)}, ["a"])
     with pytest.raises(InputError, match="line 2: 'a' is both required and excluded"):
         tables(sets="set,node,required,excluded / a,1,1,0 / a,2,0,1")
 

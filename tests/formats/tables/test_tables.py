@@ -1,6 +1,6 @@
 import pytest
 
-from twdp import InputError, LimitError
+from twdp import InputError, InputWarning, LimitError
 from twdp.formats import read_instance
 
 EDGES = "source,target,length\n007,NA,1.5\nNA,060750479.01,2\n"
@@ -35,7 +35,7 @@ def test_names_stay_text(read):
         {"nodes": NODES.replace("1200.5", '"1,200.5"')},
         {"nodes": NODES.replace("node,weight", " Node ID , Load (kW)")},
         {"nodes": "Loads, by node\nsep=,\n,,\n" + NODES.replace("\n", ",,\n\n")},
-        {"nodes": NODES + NODES},
+        {"nodes": NODES.replace("NA,", "node,weight\nNA,")},
         {"nodes": NODES.rstrip()},
         {"nodes": 'n,weight,node\n"two\nlines",1200.5,007\n,2,NA\n,0.125,060750479.01'},
         {"edges": EDGES.replace("source,target,length", "FROM,To,length_m")},
@@ -97,9 +97,9 @@ def test_columns_are_mapped_by_the_user(read):
         read({"columns": {"colour": "c"}})
 
 
-def test_an_overlooked_column_of_numbers_is_pointed_out(read, caplog):
-    assert read(sets=SETS.replace("cost", "capex")).costs == {"a": 1, "b": 1}
-    assert "'capex'" in caplog.text
+def test_an_overlooked_column_of_numbers_is_pointed_out(read):
+    with pytest.warns(InputWarning, match="'capex'"):
+        assert read(sets=SETS.replace("cost", "capex")).costs == {"a": 1, "b": 1}
 
 
 def test_accents_and_spaces_match_however_they_are_stored(read):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from twdp import InputError, LimitError
+from twdp import InputError, InputWarning, LimitError
 from twdp.formats.text import reading
 from twdp.formats.text.reading import read_text
 
@@ -21,9 +21,9 @@ def test_encodings_and_line_ends(write, encoding, line_end):
     assert read_text(write("a", SAMPLE.replace("\n", line_end).encode(encoding))) == SAMPLE
 
 
-def test_western_code_page_is_read_with_a_note(write, caplog):
-    assert read_text(write("a", SAMPLE.encode("cp1252"))) == SAMPLE
-    assert "a, line 2" in caplog.text
+def test_western_code_page_is_read_with_a_note(write):
+    with pytest.warns(InputWarning, match="a, line 2"):
+        assert read_text(write("a", SAMPLE.encode("cp1252"))) == SAMPLE
 
 
 def test_other_code_pages_must_be_named(write):

@@ -125,7 +125,7 @@ def no_data(found: Findings) -> None:
                 advice = "Correct it in the table"
                 if sign < 0 and role == "weight":
                     advice = f"To have such nodes weigh 0, give {option('missing_weight', 0)}"
-                more = f", as in {len(rows) - 1:,} more rows" if len(rows) > 1 else ""
+                more = f" ({len(rows):,} rows do)" if len(rows) > 1 else ""
                 found.conventions.warn_of(
                     table.headings.get(role, role),
                     f"{table.source}, {place(int(rows[0]))}: the {role} {values[rows[0]]} looks "

@@ -25,6 +25,7 @@ _DOUBTS = (
     network.repeated_nodes,
     network.nodes_apart,
     network.no_rows,
+    sets.reach_on_the_network,
     outlets.blank_targets,
     outlets.stand_ins,
     outlets.undescribed_targets,

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from twdp.base.numbers import Number
 from twdp.coverage.instances.network import Network
 from twdp.formats.account import Reading
@@ -26,6 +28,7 @@ class Findings:
     sites: Records | None = None
     listed: ListedSets | None = None
     wide: WideTable | None = None
+    centres: np.ndarray | None = None  # the nodes that are sites, where sets come from a radius
     is_saved: bool = False
     _raised: set[tuple[str, str]] = field(default_factory=set)
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from twdp.formats.doubts.findings import Findings
-from twdp.formats.tables.alike import joining_stems, spelt_twice
+from twdp.formats.tables.alike import joining_stems, spellings, spelt_twice
 from twdp.formats.tables.cells import are_blank, first_rows, of_texts
 from twdp.formats.tables.columns import column_option
 from twdp.formats.tables.records import Records
@@ -39,7 +39,7 @@ def _alike_but_apart(stems: list[str], parents: np.ndarray) -> tuple[int, int]:
     roots = np.where(parents < 0, np.arange(len(parents)), parents)
     for _ in range(len(parents).bit_length()):
         roots = roots[roots]
-    first = first_rows(of_texts(stems))
+    first = first_rows(of_texts(spellings(stems)))
     other = int((roots != roots[first]).argmax())
     return first[other], other
 

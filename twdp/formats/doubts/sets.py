@@ -23,6 +23,7 @@ from twdp.formats.tables.vocabulary import are_flags, words_in
 from twdp.formats.text.reading import quoted
 
 _OF_SITES = Layout((), SITE_ROLES, {"radius": ""})
+_MANY_EDGES = 10  # among fewer, it may be chance that none is short
 _CAPACITY = re.compile("capacit", re.IGNORECASE)
 
 
@@ -140,6 +141,35 @@ def reach(found: Findings) -> None:
             heading,
             f"{table.source}: nothing is within reach, as the least distance is {nearest}. The "
             f"radius must be in the same unit, as in {_some_radius([nearest])}.",
+        )
+
+
+def reach_on_the_network(found: Findings) -> None:
+    """No site covers more than its own node: the edges run the other way, or the unit differs."""
+    network, edges, direction = (
+        found.network,
+        found.builder.tables.edges,
+        found.conventions.direction,
+    )
+    if not (edges and found.radius and len(network.ends)) or found.centres is None:
+        return
+    advice, is_upstream = "", direction == "upstream"
+    is_site = np.zeros(len(network.nodes), bool)
+    is_site[found.centres] = True
+    if network.is_directed and found.conventions.follows_edges:
+        reach_others = [is_site[network.ends[:, end]].any() for end in (0, 1)]
+        if not reach_others[is_upstream] and reach_others[not is_upstream]:
+            other = option("direction", "downstream" if is_upstream else "upstream")
+            advice = f"no edge leads {direction} from a site. To turn round, give {other}"
+    if network.lengths is not None and len(network.ends) >= _MANY_EDGES:
+        lengths = np.asarray(network.lengths)
+        if lengths.min() > found.radius:
+            example = _some_radius(lengths[:SAMPLE_ROWS].tolist())
+            advice = f"every edge is longer than the radius. Give it in their unit, as in {example}"
+    if advice and not (found.choices and found.choices.has_radii):
+        warn(
+            f"{edges.source}: nothing is within reach of a site but its own node, as {advice}; "
+            f"if that is meant, give {option('radius', 0)}."
         )
 
 

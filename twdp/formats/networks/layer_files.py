@@ -117,7 +117,8 @@ def _dataset(path: FilePath, conventions: Conventions) -> Iterator[str | bytes]:
         raise InputError(f"{path} does not begin as a {suffix} file does.")
     parts = _parts(os.path.abspath(path), suffix)
     if suffix == ".shp" and ".dbf" not in parts:
-        warn(f"{path} has no .dbf file beside it, so its lines have no attributes.")
+        message = f"{path} has no .dbf file beside it, so its lines have no attributes."
+        conventions.warn_of("geometry", message)
     if not _TAKEN_FOR_AN_ADDRESS.search(parts[suffix]):
         yield parts[suffix]
         return

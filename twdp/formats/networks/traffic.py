@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from decompositions.errors import InputError
 from twdp.formats.account import tally
 from twdp.formats.tables.cells import NOT_AVAILABLE
+from twdp.formats.tables.columns import column_option, squeezed
 from twdp.formats.tables.number_cells import Amounts, in_one_type
 from twdp.formats.tables.records import Records
 from twdp.formats.tables.vocabulary import NO, YES
@@ -46,7 +48,14 @@ def arcs(
 ) -> tuple[np.ndarray, Amounts]:
     """The ends and the length of each way that is open."""
     has_reverse = "reverse_length" in edges.cells
-    lengths = back = edges.numbers("length", may_be_negative=has_reverse)
+    reverse = [name for name in edges.unused if squeezed(name).startswith("reverse")]
+    try:
+        lengths = back = edges.numbers("length", may_be_negative=has_reverse)
+    except InputError as error:
+        if not (reverse and str(error).endswith("is negative.")):
+            raise
+        advice = f"If that closes one way, give {column_option('reverse_length', reverse[0])}."
+        raise InputError(f"{error} {advice}") from None
     if ways is None and not has_reverse:
         return ends, lengths
     ways = np.full(edges.height, BOTH) if ways is None else ways

@@ -31,8 +31,9 @@ class Choices:
     def add(self, table: Records, owners: np.ndarray) -> None:
         """`owners` are the rows' sets."""
         self.tables.append((table, owners))
+        self._add_flags(table, owners)
         if "cost" in table.cells:
-            costs = _costs(table, owners, self.names)
+            costs = self._costs_in(table, owners)
             tally(table.reading.merged, "replace a cost", costs.are_given & self.costs.are_given)
             self.costs = costs.over(self.costs)
         if "radius" in table.cells:
@@ -41,7 +42,6 @@ class Choices:
             )
         if "group" in table.cells:
             self._add_groups(table, owners)
-        self._add_flags(table, owners)
 
     @property
     def kept(self) -> np.ndarray:
@@ -75,6 +75,14 @@ class Choices:
             },
         }
 
+    def _costs_in(self, table: Records, owners: np.ndarray) -> Amounts:
+        costs = table.one_each("cost", table.numbers("cost", ()), owners, self.names)
+        if not table.is_sparse and (lack := (~costs.are_given & self.kept)[owners]).any():
+            row = int(lack.argmax())
+            name = f"{self.names.kind} {quoted(self.names.labels[owners[row]])}"
+            raise table.error(row, f"{name} has no cost on any of its rows")
+        return costs
+
     def _add_groups(self, table: Records, owners: np.ndarray) -> None:
         are_filled = ~are_blank(table.cells["group"])
         groups, numbers = table.where(are_filled).own_names("group")
@@ -98,21 +106,11 @@ class Choices:
                 self._are_excluded[np.setdiff1d(owners, owners[say_yes])] = True
         if self._are_excluded.any():
             tally(table.reading.left_out, "excluded", self._are_excluded[owners])
+            sets = np.unique(owners[self._are_excluded[owners]]).tolist()
+            table.reading.excluded = [self.names.labels[at] for at in sets]
             if (both := (self._are_required & self._are_excluded)[owners]).any():
                 name = quoted(self.names.labels[owners[both.argmax()]])
                 raise table.error(int(both.argmax()), f"{name} is both required and excluded")
-
-
-def _costs(table: Records, owners: np.ndarray, names: Names) -> Amounts:
-    lists_members = table.cells.keys() >= {"set", "node"}
-    costs = table.one_each(
-        "cost", table.numbers("cost", () if lists_members else None), owners, names
-    )
-    if lists_members and not costs.are_given.all():
-        row = int(costs.are_given[owners].argmin())
-        name = quoted(table.cell("set", row))
-        raise table.error(row, f"set {name} has no cost on any of its rows")
-    return costs
 
 
 def _radii(table: Records) -> Amounts:

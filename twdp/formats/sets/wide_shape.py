@@ -102,7 +102,9 @@ def _corner(
         return first
     if names:
         return names[0]
-    return None if first in conventions.named("weight", headings) else first
+    is_weight = [first] in conventions.candidates(headings, NODE_ROWS).values()
+    is_no_name = first in conventions.named("weight", headings) or not _are_names(sheet, first)
+    return None if is_weight and is_no_name else first
 
 
 def _are_names(sheet: Sheet, at: int) -> bool:

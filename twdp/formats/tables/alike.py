@@ -38,7 +38,7 @@ def joining_stems(labels: Sequence[str], network: Network) -> list[str] | None:
         if sign not in text or network.host.parts == 1:
             continue
         stems = re.sub(suffix, "\0", text).split("\0")[1:-1]
-        rows, numbers = distinct(of_texts(stems))
+        rows, numbers = distinct(of_texts(spellings(stems)))
         ends = numbers[network.host.edges]
         merged = _bare_network(len(rows), ends).host
         # Only phases run side by side.
