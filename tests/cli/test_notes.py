@@ -46,6 +46,38 @@ def on_sites(note, sites, first, followed):
 
 CASES = [
     case(
+        '99999 looks like "no data"',
+        "--radius inf",
+        2,
+        {"as_is=dist": 2},
+        sets="set,node,dist / A,x,3 / A,y,99999",
+    ),
+    case(
+        "0 and 1 are taken as distances",
+        "--radius 1",
+        2,
+        {"as_is=A": 2},
+        sets="node,A,B / p,0,1 / q,1,1",
+    ),
+    case(
+        "is taken to name the sites",
+        "--radius 5",
+        2,
+        {"set=name --column node=origin": 2, "set=origin --column node=name": 1},
+        sets="name,origin,dist / A,x,3 / A,y,4",
+    ),
+    case("is one group", "", 1, {"as_is=group": 1}, sets="set,node,group / A,x,north;coast"),
+    case("is taken as one node", "", 1, {"as_is=node": 1}, sets="set,node / A,1 2 3"),
+    case("this row is kept", "--radius 1", 3, {"as_is=u": 3}, edges="u,v / t,u / u,v"),
+    case(
+        "has no demand",
+        "--radius 9",
+        2,
+        {"weight=none": 2},
+        network="[JUNCTIONS] / a / b / [PIPES] / p a b 1",
+    ),
+    case("has no length, so it counts 0", "--radius 1", 2, {"as_is=length": 2}, network="(a:1,b);"),
+    case(
         "no edge leads upstream",
         f"{UP} --column weight=length",
         2,

@@ -1,5 +1,6 @@
 """Numbers: those left beside a role that fell to its default, mixed units, and "no data"."""
 
+import math
 import re
 
 from twdp.base.advice import option
@@ -47,12 +48,11 @@ def _offer(table: Records, role: str, headings: list[str]) -> None:
 def _defaulted_roles(found: Findings, table: Records) -> list[str]:
     """The roles that the table could have played, and that no table did."""
     own, builder = found.builder.tables, found.builder
+    has_costs = found.choices and found.choices.costs.are_given.any()
     lacks = {
         "length": table is own.edges and found.needs_lengths,
         "weight": builder.weights is None and table is not found.sites and not found.wide,
-        "cost": table in (found.sites, found.sets)
-        and not found.wide
-        and not (found.choices and found.choices.costs.are_given.any()),
+        "cost": table in (found.sites, found.sets) and not found.wide and not has_costs,
         "covered": table is found.sets and not found.wide and "distance" not in table.cells,
     }
     return [role for role in lacks if lacks[role] and role not in table.cells]
@@ -89,18 +89,10 @@ def mixed_units(found: Findings) -> None:
     for table in found.tables:
         for heading, cells in found.spare(table).items():
             units = words_in(cells) - {""}
-            is_named_so = _OF_UNITS.search(heading) and not numbers_in(cells)
-            known = units & UNITS
-            if (
-                len(units) < 2
-                or not (is_named_so or units == known)
-                or units <= {"s", "m", "h", "w"}
-            ):
+            if len(units) < 2 or not table.taken or not _are_units(heading, units):
                 continue
-            are_lengths = known <= METRES.keys() and bool(known)
-            if are_lengths and table is found.builder.tables.edges and not found.needs_lengths:
-                continue
-            if not table.taken:
+            is_of_edges = table is found.builder.tables.edges and units & METRES.keys()
+            if is_of_edges and not found.needs_lengths:
                 continue
             advice = "Convert them to one unit"
             if units <= METRES.keys() and table.taken.keys() & {"length", "distance"}:
@@ -113,13 +105,21 @@ def mixed_units(found: Findings) -> None:
             )
 
 
+def _are_units(heading: str, words: set[str]) -> bool:
+    if _OF_UNITS.search(heading):
+        return not numbers_in(list(words))
+    return words <= UNITS and max(map(len, words)) > 1  # S and M may be sizes
+
+
 def no_data(found: Findings) -> None:
+    matter = {"weight", "cost", "radius"}
+    if found.needs_lengths:
+        matter.add("length")
+    if found.radius in (None, math.inf):  # any radius leaves a distance of 99999 out of reach
+        matter.add("distance")
     for table in found.tables:
         for role, (values, place) in table.taken.items():
-            matters = role in ("weight", "cost", "radius") or (
-                role == "length" and found.needs_lengths
-            )
-            for sign in (-1, 1) if matters else ():
+            for sign in (-1, 1) if role in matter else ():
                 if not len(rows := no_data_rows(values, sign)):
                     continue
                 advice = "Correct it in the table"

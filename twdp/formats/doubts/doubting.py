@@ -13,6 +13,7 @@ _DOUBTS = (
     sets.capacities,
     sets.costs_of_only_some,
     sets.reach,
+    wide.flags_as_distances,
     wide.orientation,
     wide.numbers_as_names,
     wide.odd_columns,

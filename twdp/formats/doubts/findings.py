@@ -44,10 +44,12 @@ class Findings:
 
     def spare(self, table: Records) -> dict[str, list[str]]:
         """The samples of the columns that are left, and of which nobody has spoken yet."""
-        twins = [
-            t for t in self.tables if t.source == table.source and t.reading is not table.reading
-        ]
-        used = {heading for twin in twins for heading in twin.headings.values()}
+        used = {  # the same file may give both the nodes and the sites
+            heading
+            for twin in self.tables
+            if twin.source == table.source and twin.reading is not table.reading
+            for heading in twin.headings.values()
+        }
         return {
             heading: table.samples[heading]
             for heading in table.unused

@@ -17,25 +17,25 @@ from twdp.formats.tables.roles import NODES, Layout
 from twdp.formats.text.reading import quoted
 
 _PLACES = Layout(("x", "y"), ())
-_FEW_COLUMNS = 5
+_WEIGHTS = Layout(("weight",), ())
+_FEW_COLUMNS = _FEW_ROWS = 5
 _ROWS_COMPARED = 1000
+
+
+def flags_as_distances(found: Findings) -> None:
+    wide = found.wide
+    if not (wide and found.listed) or found.listed.distances is None:
+        return
+    if wide.cells.are_given.any() and np.isin(wide.cells.values[:_ROWS_COMPARED], (0, 1)).all():
+        found.conventions.warn_of(
+            wide.headings[0],
+            f"{wide.rows.source}: 0 and 1 are taken as distances. For flags, leave out the radius.",
+        )
 
 
 def orientation(found: Findings) -> None:
     wide, conventions = found.wide, found.conventions
-    if not wide:
-        return
-    if (
-        found.listed
-        and found.listed.distances is not None
-        and np.isin(wide.cells.values[:_ROWS_COMPARED], (0, 1)).all()
-        and wide.cells.are_given.any()
-    ):
-        conventions.warn_of(
-            wide.headings[0],
-            f"{wide.rows.source}: 0 and 1 are taken as distances. For flags, leave out the radius.",
-        )
-    if not wide.shape.is_guessed or _has_numbers_as_names(found, wide):
+    if not wide or not wide.shape.is_guessed or _has_numbers_as_names(found, wide):
         return
     # A few unlike headings may be a long table's, numbers may be no headings at all, and the
     # sites are usually fewer than the nodes.
@@ -75,9 +75,7 @@ def _has_numbers_as_names(found: Findings, wide: WideTable) -> bool:
     if not heading or "node" in found.conventions.found or found.builder.tables.edges:
         return False
     numbers = numbers_in(wide.rows.samples.get(heading, []))
-    is_weight = is_likely("weight", heading) or found.conventions.fits(
-        [heading], Layout(("weight",), ())
-    )
+    is_weight = is_likely("weight", heading) or found.conventions.fits([heading], _WEIGHTS)
     is_like_others = {_stem(heading)} == set(map(_stem, wide.headings))
     return bool(numbers) and "weight" not in wide.rows.cells and (is_weight or is_like_others)
 
@@ -116,11 +114,8 @@ def _odd_columns(found: Findings, wide: WideTable) -> list[str]:
             if _is_unlike(headings[at], [headings[other] for other in others]):
                 odd.add(at)
         values, are_given = (part[:_ROWS_COMPARED, rest] for part in wide.cells)
-        if (
-            len(values) > 2
-            and values.dtype != bool
-            and len({_stem(headings[at]) for at in rest}) > 1
-        ):
+        are_alike = len({_stem(headings[at]) for at in rest}) == 1
+        if len(values) > 2 and values.dtype != bool and not are_alike:
             odd.update(rest[at] for at in _out_of_scale(values.astype(float), are_given))
     return [headings[at] for at in sorted(odd)]
 
@@ -138,16 +133,14 @@ def _out_of_scale(values: np.ndarray, are_given: np.ndarray) -> list[int]:
     least = np.where(are_given, values, np.inf).min(axis=0)
     most = np.where(are_given, values, -np.inf).max(axis=0)
     low, high, last = int(least.argmin()), int(most.argmax()), values.shape[1] - 1
-    is_below = most[low] < np.delete(least, low).min()
-    is_above = least[high] > np.delete(most, high).max() and high in (0, last)
-    # The only whole numbers among distances with fractions are counts.
     are_whole = (values == values.round()).all(axis=0) & are_given.all(axis=0)
-    is_alone = are_whole.sum() == 1 and len(values) > _FEW_COLUMNS
-    odd = (
-        [low] * bool(is_below)
-        + [high] * bool(is_above)
-        + [int(are_whole.argmax())] * bool(is_alone)
-    )
+    odd = []
+    if most[low] < np.delete(least, low).min():
+        odd.append(low)
+    if least[high] > np.delete(most, high).max() and high in (0, last):
+        odd.append(high)
+    if are_whole.sum() == 1 and len(values) > _FEW_ROWS:  # counts, among distances with fractions
+        odd.append(int(are_whole.argmax()))
     return [at for at in odd if are_given[:, at].all()]
 
 

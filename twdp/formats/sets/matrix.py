@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from decompositions.errors import InputError
 from twdp.base.advice import option
 from twdp.base.ragged import Ragged
 from twdp.formats.account import tally
@@ -15,12 +14,12 @@ from twdp.formats.networks.building import NetworkBuilder
 from twdp.formats.sets.members import OUT_OF_REACH, ListedSets
 from twdp.formats.sets.wide_shape import BLANK_CORNER, WideShape
 from twdp.formats.tables.cells import distinct, of_texts
-from twdp.formats.tables.columns import Conventions
+from twdp.formats.tables.columns import Conventions, column_option
 from twdp.formats.tables.number_cells import Amounts
 from twdp.formats.tables.records import TOTAL, Records
 from twdp.formats.tables.samples import SAMPLE_ROWS
 from twdp.formats.tables.sheet import Sheet
-from twdp.formats.tables.vocabulary import YES, are_flags
+from twdp.formats.tables.vocabulary import NO, YES
 from twdp.formats.text.numbers import shown_mark
 from twdp.formats.text.reading import quoted
 
@@ -111,9 +110,12 @@ def _check_names(table: Records, role: str) -> None:
 
 def _flags(cells: Records) -> Amounts:
     words, numbers = cells.words("distance")
-    if not are_flags(words):
-        raise InputError(
-            f"{cells.source} is read as a wide table of distances, so it needs {option('radius')}."
+    if not (are_known := np.isin(words, (*YES, *NO, ""))[numbers]).all():
+        row = int(are_known.argmin())
+        raise cells.error(
+            row,
+            f"{quoted(cells.cell('distance', row))} is no flag, and a wide table of distances needs "
+            f"{option('radius')}. For a column of weights, give {column_option('weight', 'NAME')}",
         )
     covers = np.isin(words, YES)[numbers]
     return Amounts(covers, covers)

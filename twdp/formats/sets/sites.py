@@ -41,10 +41,10 @@ def sites_on(builder: NetworkBuilder, table: Records | None) -> tuple[np.ndarray
     site_at[centres] = np.arange(len(centres))
     for each, nodes in described:
         sites = site_at[nodes]
-        cells = {
-            role: column for role, column in each.cells.items() if role != "status" or each is table
-        }
-        choices.add(replace(each, cells=cells).where(sites >= 0), sites[sites >= 0])
+        rows = replace(each, cells=dict(each.cells)).where(sites >= 0)
+        if each is not table:
+            rows.cells.pop("status", None)  # that of an edge says whether it is in service
+        choices.add(rows, sites[sites >= 0])
     return centres[choices.kept], choices
 
 
