@@ -60,9 +60,14 @@ class InstanceSource:
         return [self.edges, self.nodes, self.sets, self.sites]
 
     def read(
-        self, path: str | None, encoding: options.Encoding, *, needs_lengths: bool = False
+        self,
+        path: str | None,
+        encoding: options.Encoding,
+        *,
+        needs_lengths: bool = False,
+        minimizes: bool = False,
     ) -> "Instance":
-        """`needs_lengths` says that the question uses distances even if the radius is infinite."""
+        """The keywords say what the question needs, as for `assemble`."""
         from twdp.formats.assembling import assemble
         from twdp.formats.sources import Sources
         from twdp.formats.tables.columns import Conventions
@@ -81,4 +86,6 @@ class InstanceSource:
         given = dict(zip(("edges", "nodes", "sets", "sites"), self.paths, strict=True))
         with Progress("Reading") as progress:
             sources = Sources({"network": path, **given}, conventions, progress)
-            return assemble(sources, radius, self.decay, needs_lengths)
+            return assemble(
+                sources, radius, self.decay, needs_lengths=needs_lengths, minimizes=minimizes
+            )

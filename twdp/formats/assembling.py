@@ -32,12 +32,20 @@ _Assembly = tuple[Findings, Callable[..., Instance]]
 
 
 def assemble(
-    sources: Sources, radius: Number | None, decay: Decay | None, needs_lengths: bool = False
+    sources: Sources,
+    radius: Number | None,
+    decay: Decay | None,
+    *,
+    needs_lengths: bool = False,
+    minimizes: bool = False,
 ) -> Instance:
-    """`needs_lengths` says that the question will use distances even if the radius is infinite."""
+    """`needs_lengths` says that the question will use distances even if the radius is infinite.
+
+    So does `minimizes`, for which no radius means an infinite one, but for a saved instance.
+    """
     _check_options(sources, radius)
     try:
-        instance = _assemble(sources, radius, decay, needs_lengths)
+        instance = _assemble(sources, radius, decay, needs_lengths or minimizes, minimizes)
     except MemoryError:
         raise LimitError(
             "The memory ran out while reading. Leave out the rows and columns that are not needed, "
@@ -62,7 +70,11 @@ def _check_options(sources: Sources, radius: Number | None) -> None:
 
 
 def _assemble(
-    sources: Sources, radius: Number | None, decay: Decay | None, needs_lengths: bool
+    sources: Sources,
+    radius: Number | None,
+    decay: Decay | None,
+    needs_lengths: bool,
+    minimizes: bool,
 ) -> Instance:
     conventions, tables = sources.conventions, sources.network()
     has_table = "sets" in sources or "sites" in sources
@@ -73,6 +85,8 @@ def _assemble(
         if not has_table:
             _warn_if_sites_are_lost(saved, name, conventions)
         tables = node_link_tables(saved, name, conventions)._replace(weights=sources.nodes)
+    if minimizes and radius is None:
+        radius = math.inf
     builder = NetworkBuilder(tables, conventions)
     for kind in "network", "edges", "nodes":
         sources.report(kind, 1)

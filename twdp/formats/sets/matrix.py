@@ -114,7 +114,7 @@ def _flags(cells: Records) -> Amounts:
         row = int(are_known.argmin())
         raise cells.error(
             row,
-            f"{quoted(cells.cell('distance', row))} is no flag, and a wide table of distances needs "
+            f"{quoted(cells.cell('distance', row))} is no flag, and a table of distances needs "
             f"{option('radius')}. For a column of weights, give {column_option('weight', 'NAME')}",
         )
     covers = np.isin(words, YES)[numbers]

@@ -104,7 +104,8 @@ class Sheet:
 
 def _with_alike_as_one(table: Records, conventions: Conventions) -> Records:
     for roles in _NAMES:
-        if any(conventions.marks("alike", table.headings.get(role, "")) for role in roles):
+        headings = [table.headings[role] for role in roles if role in table.headings]
+        if len(headings) == len(roles) and any(conventions.marks("alike", h) for h in headings):
             columns, changed = unified([table.cells[role] for role in roles])
             table.cells.update(zip(roles, columns, strict=True))
             tally(table.reading.merged, "names that are alike", changed)
