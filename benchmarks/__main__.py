@@ -16,6 +16,7 @@ SUITES = {
     "coverage_variants": "Direction, decay, shares and constraints",
     "coverage_routes": "Choosing a route",
     "crossings": "Real networks with each feature",
+    "location": "The p-median and the p-center",
     "reading": "Reading",
     "scale": "Scale and memory",
     "building": "Building models",

@@ -3,11 +3,14 @@ import json
 import math
 import sys
 from decimal import Decimal
+from fractions import Fraction
 from pathlib import Path
 from unittest.mock import ANY
 
+import networkx as nx
 import pytest
 
+import twdp
 from twdp import Interrupted, formats
 from twdp.coverage import sweep
 
@@ -222,3 +225,52 @@ def test_ctrl_c_in_a_curve_keeps_the_points_and_proves_nothing(cli, ask, monkeyp
 def test_saving_alone_says_that_it_drops_a_requirement(cli):
     status, _, err = cli(SMALL, "--require both --save-instance kept.json")
     assert (status, "are not saved" in err) == (0, True)
+
+
+def test_medians_and_centers_need_no_radius(cli, ask):
+    Path("roads.csv").write_text("source,target,length\na,b,1\nb,c,2\nc,d,7\n")
+    Path("towns.csv").write_text("node,weight,x,y\na,9,0,0\nb,1,1,0\nc,0,3,0\nd,2,10,0\n")
+    question = "cover --edges roads.csv --nodes towns.csv --budget 1 --minimize"
+    median, center = ask(question, "distance"), ask(question, "radius")
+    assert (median["value"], median["selected"], median["greatest_distance"]) == (21, ["a"], 10)
+    assert (center["value"], center["selected"], center["total_distance"]) == (7, ["c"], 43)
+    assert ask(question, "distance --radius 9")["value"] == 27
+    assert ask(question, "radius --radius 6")["status"] == "infeasible"
+
+    outputs = "-o best.json --save-served served.csv --plot best.svg --save-instance towns.json"
+    status, out, err = cli(question, "distance", outputs)
+    assert (status, err) == (0, "")
+    lines = [" ".join(line.split()) for line in out.splitlines()]
+    assert {"Total distance 21", "Mean distance 1.75", "Greatest distance 10"} <= {*lines}
+    saved = formats.load("best.json")
+    assert (saved.minimized, saved.distances["d"], saved.contributions) == (
+        "distance",
+        10,
+        {"a": None},
+    )
+    assert ask("cover towns.json --budget 1 --minimize radius")["value"] == 7
+    assert cli(question, "radius -o best.geojson").status == 0
+    assert (
+        json.loads(Path("best.geojson").read_text())["features"][-1]["properties"]["distance"] == 7
+    )
+
+
+def test_a_table_of_distances_serves_for_a_median(ask):
+    Path("minutes.csv").write_text("node,north,south\na,4,12\nb,9,6\nc,15,3\n")
+    answer = ask("cover --sets minutes.csv --budget 1 --minimize distance")
+    assert (answer["value"], answer["selected"], answer["notes"]) == (21, ["south"], [])
+
+
+@pytest.mark.parametrize(
+    "options", ["--curve", "--decay linear", "--shares 0,1", "--target all", "--compare"]
+)
+def test_options_without_a_meaning_for_a_median_are_refused(cli, options):
+    status, _, err = cli("cover street.json --budget 1 --minimize distance", options)
+    assert (status, f"{options.split()[0]} does not go with --minimize" in err) == (2, True)
+
+
+def test_a_fraction_that_is_reported_can_be_handed_back(ask):
+    thirds = twdp.coverage.Instance(nx.path_graph(2), [[0], [1]], [Fraction(1, 3), 5])
+    formats.save(thirds, "thirds.json")
+    cost = ask("cover thirds.json --budget 1")["cost"]
+    assert ask(f"cover thirds.json --budget {cost}")["value"] == 1

@@ -155,16 +155,18 @@ def listed_sets(draw, shape, *, signed=True, shared=True):
 
 
 @st.composite
-def radius_sets(draw, shape, *, shared=True, constrained=True, as_matrix=False):
+def radius_sets(draw, shape, *, shared=True, constrained=True, as_matrix=False, to_the_root=False):
     """Edges point one way, the other, or both with lengths of their own."""
     host, graph = draw(hosts(shape)), nx.MultiDiGraph()
     weights = {node: draw(st.sampled_from([0, 1, 2, 7, 0.25])) for node in host}
     graph.add_nodes_from((node, {"weight": weight}) for node, weight in weights.items())
-    for u, v in host.edges:
-        for edge in draw(st.sampled_from([[(u, v)], [(v, u)], [(v, u)], [(u, v), (v, u)]])):
+    for u, v in nx.edge_bfs(host) if to_the_root else host.edges:
+        arcs = st.sampled_from([[(u, v)], [(v, u)], [(v, u)], [(u, v), (v, u)]])
+        for edge in [(v, u)] if to_the_root else draw(arcs):
             length = draw(st.sampled_from([0, 0.1, 0.2, 0.3, 1]))
             graph.add_edge(*edge, length=length, exact=written(length))
-    direction = draw(st.sampled_from(["upstream", "downstream", "both"]))
+    directions = st.sampled_from(["upstream", "downstream", "both"])
+    direction = "downstream" if to_the_root else draw(directions)
     walked = {"upstream": graph.reverse(), "downstream": graph, "both": nx.MultiGraph()}[direction]
     if direction == "both":
         walked.add_nodes_from(graph)
@@ -173,6 +175,7 @@ def radius_sets(draw, shape, *, shared=True, constrained=True, as_matrix=False):
     decay = draw(st.sampled_from([None, None, "linear", *DECAYS]))
     radius = st.sampled_from([0, 0.3, 0.5, 1.3, 2 if decay == "linear" else math.inf])
     radius = radius if draw(st.booleans()) else st.just(draw(radius))
+    decay, radius = (None, st.just(math.inf)) if to_the_root else (decay, radius)
     sites = draw(st.lists(st.sampled_from(list(graph)), unique=True, max_size=7))
     radii, costs = {site: draw(radius) for site in sites}, {}
     offers, distances = {}, {}

@@ -182,3 +182,11 @@ def test_a_set_whose_score_cancels_its_cover_is_idle():
     for method in "dp", "milp":
         best = coverage.solve(instance, 1, method, constraints=[twdp.Score(["b"], lambda b: -b)])
         assert best.contributions == {"a": 2}
+
+
+@settings(max_examples=40)
+@given(st.data())
+def test_paths_to_a_root(data):
+    asked = data.draw(radius_sets("tree", to_the_root=True))
+    for check in check_solve, check_curve, check_cheapest:
+        check(asked, "dp")

@@ -19,8 +19,14 @@ import twdp
 from tests.solving.forcing import highs_first, relaxations_first
 from twdp import coverage
 
-WEIGHTS = [1, 2, 5, 0], [1, 3, -2, 100], [0.1, 0.25, 7.5], [Fraction(1, 3), 2, Fraction(-1, 7)]
-COSTS = [1], [1, 2, 4, 5], [0, 1, 1, 1000], [0.5, 0.1, Fraction(1, 3), 1000]
+WEIGHTS = (
+    [1, 2],
+    [1, 2, 50, 0],
+    [1, 3, -2, 100],
+    [0.1, 0.25, 7.5],
+    [Fraction(1, 3), 2, Fraction(-1, 7)],
+)
+COSTS = [1], [1, 2, 4, 5], [1, 2, 3], [0, 1, 1000], [0.5, 0.1, Fraction(1, 3), 1000]
 SHARES = None, None, None, (0, 1), (Fraction(1, 3), 1), (0.5, 0, 1)
 PAPER_METHODS = "sum-tree", "path", "cycle", "star", "matching"
 HUB_SETS = 13  # too many for one table
@@ -37,6 +43,7 @@ class Crossing(NamedTuple):
     costs: dict
     keywords: dict
     judges: list  # each gives a score for a set of names, or None
+    spares: list  # copies of other sets, which only shares could make useful
     twins: list  # interchangeable sets, of which only the number matters
 
     def value(self, names):
@@ -56,7 +63,7 @@ class Crossing(NamedTuple):
         return sum(written(self.costs[name]) for name in names)
 
     def outcomes(self):
-        others = [name for name in self.offers if name not in self.twins]
+        others = [name for name in self.offers if name not in self.twins + self.spares]
         for size, twins in itertools.product(range(len(others) + 1), range(len(self.twins) + 1)):
             for names in itertools.combinations(others, size):
                 chosen = {*names, *self.twins[:twins]}
@@ -74,7 +81,7 @@ def host(draw):
 def radius_sets(draw, shape, weights, costs):
     graph = nx.DiGraph()
     graph.add_nodes_from((node, {"weight": weight}) for node, weight in weights.items())
-    lengths = draw.choice([[1], [0, 0.1, 1, 2]])
+    lengths = draw.choice([[1], [1], [0, 0.1, 1, 2]])
     for edge in shape.edges:
         graph.add_edge(*draw.sample(edge, 2), length=draw.choice(lengths))
     direction = draw.choice(["both", "both", "upstream", "downstream"])
@@ -91,7 +98,7 @@ def radius_sets(draw, shape, weights, costs):
     instance = coverage.Instance.from_radius(
         graph, radius, costs=prices, direction=direction, decay="linear" if decays else None
     )
-    return instance, offers, prices, []
+    return instance, offers, prices, [], []
 
 
 def listed_sets(draw, graph, weights, costs):
@@ -105,8 +112,11 @@ def listed_sets(draw, graph, weights, costs):
     for name in twins:  # each also holds a node of its own
         sets[name], prices[name], weights[name] = [hub, name], 1, 1
         graph.add_node(name, weight=1)
+    spares = [f"spare {name}" for name in twins] * (draw.random() < 0.7)
+    for spare, name in zip(spares, twins, strict=False):
+        sets[spare], prices[spare] = sets[name], 1
     offers = {name: dict.fromkeys(nodes, 1) for name, nodes in sets.items()}
-    return coverage.Instance(graph, sets, prices), offers, prices, twins
+    return coverage.Instance(graph, sets, prices), offers, prices, spares, twins
 
 
 def rule(draw, names):
@@ -136,17 +146,18 @@ def crossing(draw):
     shape, kinds = host(draw), draw.choice(WEIGHTS)
     weights = {node: draw.choice(kinds) for node in shape}
     make = draw.choice([radius_sets, listed_sets])
-    instance, offers, costs, twins = make(draw, shape, weights, draw.choice(COSTS))
-    names = [name for name in offers if name not in twins]
-    rules = [rule(draw, names) for _ in range(draw.choice([0, 0, 1, 1, 2]))]
+    instance, offers, costs, spares, twins = make(draw, shape, weights, draw.choice(COSTS))
+    names = [name for name in offers if name not in twins + spares]
+    rules = [rule(draw, names) for _ in range(draw.choice([0, 1, 1, 2]))]
     roles = {name: draw.choice("..........+-") for name in names}
     keywords = {
         "required": [name for name in names if roles[name] == "+"],
         "excluded": [name for name in names if roles[name] == "-"],
         "constraints": [constraint for constraint, _ in rules],
-        "shares": None if instance.decay else draw.choice(SHARES),
+        "shares": None if instance.decay or spares else draw.choice(SHARES),
     }
-    return Crossing(instance, weights, offers, costs, keywords, [each for _, each in rules], twins)
+    judges = [judge for _, judge in rules]
+    return Crossing(instance, weights, offers, costs, keywords, judges, spares, twins)
 
 
 def near(number):
@@ -203,7 +214,8 @@ def check_all_questions(case, budget, method):
 
 def check_seed(seed, methods=("auto", "dp", "milp", *PAPER_METHODS)):
     draw = random.Random(seed)
-    case, budget = crossing(draw), draw.choice([1, 3, 6, 9, 40, 40, 0.6, Fraction(5, 6)])
+    case, budget = crossing(draw), draw.choice([1, 3, 9, 9, 40, 40, 0.6, Fraction(5, 6)])
+    budget = draw.choice([budget, 40]) if case.twins else budget
     for method in methods:
         try:
             with draw.choice([nullcontext, highs_first, relaxations_first])():

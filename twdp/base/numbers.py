@@ -114,6 +114,11 @@ def exact(number: Any, what: str) -> int | Fraction:
     return Fraction(number)
 
 
+def as_a_budget(cost: Any) -> Any:
+    """For a format without fractions: a float that pays for the cost."""
+    return Unit(kind=float).enough_for(cost) if isinstance(cost, Fraction) else cost
+
+
 def least_that_rounds_to(number: int | Fraction) -> Fraction:
     """If a float prints as this number, the least that is reported as that float."""
     is_finite = -sys.float_info.max < number < sys.float_info.max

@@ -76,6 +76,13 @@ class _Goal:
     compare: Annotated[
         bool, Option("--compare", help="Instead, score the required sets against the best choice.")
     ] = False
+    minimize: Annotated[
+        str | None,
+        Option(
+            metavar="distance|radius",
+            help="Instead, the least total distance (p-median) or greatest distance (p-center).",
+        ),
+    ] = None
     curve: Annotated[bool, Option("--curve", help="Answer every budget up to B.")] = False
     method: options.Method = "auto"
     epsilon: Annotated[
@@ -86,7 +93,17 @@ class _Goal:
     def is_given(self) -> bool:
         return self.budget is not None or self.target is not None or self.compare
 
-    def check(self, outputs: _Outputs) -> None:
+    def check(self, source: InstanceSource, conditions: Conditions, outputs: _Outputs) -> None:
+        if self.minimize is not None:
+            if self.minimize not in ("distance", "radius"):
+                raise InputError(f"--minimize takes distance or radius, not {self.minimize!r}.")
+            other_goals = {"target": self.target, "compare": self.compare, "curve": self.curve}
+            earnings = {"decay": source.decay, "shares": conditions.shares, "epsilon": self.epsilon}
+            arguments.refuse_unused(
+                "--minimize", **other_goals, **earnings, save_curve=outputs.save_curve
+            )
+            if self.budget is None:
+                raise InputError("--minimize needs --budget: how many sites, or their total cost.")
         for_a_budget = {"budget": self.budget, "curve": self.curve, "epsilon": self.epsilon}
         if self.compare:
             arguments.refuse_unused("--compare", target=self.target)
@@ -113,7 +130,7 @@ def cover(
     running: RunningAnywhere,
 ) -> None:
     """Choose the sets that cover the most weight within a budget."""
-    goal.check(outputs)
+    goal.check(source, conditions, outputs)
     only_converts = outputs.save_instance and outputs == _Outputs(
         save_instance=outputs.save_instance
     )
@@ -132,7 +149,8 @@ def cover(
     target = arguments.target(goal.target, source.decimal)
     outputs.check([path, *source.paths])
 
-    instance = source.read(path, encoding, needs_lengths=conditions.apart is not None)
+    asked = {"needs_lengths": conditions.apart is not None, "minimizes": goal.minimize is not None}
+    instance = source.read(path, encoding, **asked)
     keywords = conditions.keywords(instance, source.decimal)
     if outputs.output and outputs.output.lower().endswith(".geojson"):
         from twdp.formats.networks.geojson import check_mappable
@@ -170,6 +188,10 @@ def _ask(
 ) -> "Solution | Curve | Comparison":
     from twdp import coverage
 
+    if goal.minimize:
+        del keywords["shares"]
+        nearest = coverage.p_median if goal.minimize == "distance" else coverage.p_center
+        return nearest(instance, budget, goal.method, **keywords)
     if goal.compare:
         return coverage.compare(instance, keywords.pop("required"), goal.method, **keywords)
     if target is not None:

@@ -20,17 +20,40 @@ class Answer(NamedTuple):
 
 
 def print_for_programs(instance: "Instance", answer: Answer) -> None:
+    from twdp.base.numbers import as_a_budget
+
     keys = _keys(answer.solution)
     if answer.curve:
-        keys["curve"] = answer.curve.points
+        keys["curve"] = [(as_a_budget(cost), value) for cost, value in answer.curve.points]
         keys |= {"curve_status": answer.curve.status, "curve_bounds": answer.curve.bounds}
+    if answer.solution.minimized and answer.solution.value is not None:
+        keys |= {
+            f"{word}_distance": far for word, far in _distances(instance, answer.solution).items()
+        }
     if answer.existing:
         keys["existing"] = _keys(answer.existing)
     print_json({**keys, "read": readings_for_programs(instance)})
 
 
 def _keys(solution: "Solution") -> dict[str, Any]:
-    return {field.name: getattr(solution, field.name) for field in fields(solution)}
+    from twdp.base.numbers import as_a_budget
+
+    keys = {field.name: getattr(solution, field.name) for field in fields(solution)}
+    return keys | {"cost": as_a_budget(solution.cost)}
+
+
+def _distances(instance: "Instance", solution: "Solution") -> dict[str, Any]:
+    """Over the nodes of positive weight. The total and the mean go by weight."""
+    from twdp.base.numbers import exact
+
+    weights = instance.weights
+    pairs = [(weights[node], far) for node, far in solution.distances.items() if weights[node] > 0]
+    total = solution.value
+    if solution.minimized != "distance":
+        exactly = sum(exact(weight, "A weight") * exact(far, "A distance") for weight, far in pairs)
+        total = int(exactly) if exactly == int(exactly) else float(exactly)
+    mean = float(total) / float(instance.total_weight or 1)
+    return {"total": total, "mean": mean, "greatest": max((far for _, far in pairs), default=0)}
 
 
 def print_for_people(instance: "Instance", answer: Answer, budget: Any) -> None:
@@ -41,8 +64,14 @@ def print_for_people(instance: "Instance", answer: Answer, budget: Any) -> None:
     if solution.value is not None:
         if solution.status != "optimal" and solution.bound is not None:
             side = "no cover costs less than" if budget is None else "the optimum is at most"
+            side = f"the least {solution.minimized} is at least" if solution.minimized else side
             rows["Status"] = f"{solution.status}; {side} {amount(solution.bound)}"
-        rows["Covered"] = _covered(solution.value, instance)
+        if solution.minimized:
+            distances = _distances(instance, solution)
+            distances["mean"] = float(f"{distances['mean']:.7g}")
+            rows |= {f"{word.title()} distance": amount(far) for word, far in distances.items()}
+        else:
+            rows["Covered"] = _covered(solution.value, instance)
         rows["Cost"] = amount(solution.cost) + ("" if budget is None else f" of {amount(budget)}")
         rows[f"Sets ({len(solution.selected):,})"] = listing(solution.selected)
     if existing:
@@ -74,8 +103,10 @@ def _print_sets(heading: str, instance: "Instance", solution: "Solution") -> Non
         return
     shown = solution.selected[:_ROWS_SHOWN]
     costs = instance.costs
+    losses = solution.contributions
     rows = (
-        (str(name), amount(costs[name]), amount(solution.contributions[name])) for name in shown
+        (str(name), amount(costs[name]), "needed" if losses[name] is None else amount(losses[name]))
+        for name in shown
     )
     emit("\n")
     print_rows((heading, "Cost", "Contribution"), rows)

@@ -79,4 +79,4 @@ def _print_result(best: "Result", is_minimizing: bool, scale: float) -> None:
         product = "ln product" if scale == 1 else "log10 product"
         rows[product if scale else label] = amount(best.value)
         rows["Assignment"] = listing([f"{name}={value}" for name, value in best.assignment.items()])
-    print_fields({**rows, "Method": best.method})
+    print_fields({**rows, "Method": f"{best.method}: {best.reason}"})

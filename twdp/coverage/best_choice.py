@@ -7,6 +7,7 @@ from typing import Unpack
 from decompositions.errors import InputError
 from twdp.base.limits import Limits, Resources
 from twdp.base.numbers import Number, exact
+from twdp.base.shared_docs import with_shared_docs
 from twdp.coverage.instances.instance import Instance
 from twdp.coverage.methods.catalogue import attempt, method_named
 from twdp.coverage.methods.task import CoverageTask
@@ -20,6 +21,7 @@ from twdp.queries.results import restating_interrupted
 from twdp.solving.task import INTERRUPTED, Outcome
 
 
+@with_shared_docs
 def solve(
     instance: Instance,
     budget: Number,
@@ -32,11 +34,45 @@ def solve(
     shares: Shares | None = None,
     **resources: Unpack[Resources],
 ) -> Solution:
-    """The sets that cover the most weight for a cost of at most `budget`.
+    """Choose the sets that cover the most weight within a budget: maximal covering (MCLP).
 
-    Required sets count against the budget. `constraints` are on one 0/1 variable for each set,
-    named as the set is. A node earns `shares[k - 1]` of its weight when k chosen sets hold it, and
-    the last share repeats. "fptas" is within a factor of 1 + epsilon of the best.
+    Parameters
+    ----------
+    instance : Instance
+        The nodes with their weights, and the sets with their costs.
+    budget : number
+        The most that the chosen sets may cost together. Where each costs 1, how many to choose.
+    method : str, default "auto"
+        "dp" is the dynamic program, "milp" is HiGHS, and "auto" picks the one that is quicker.
+        "path", "cycle", "star", "matching" and "sum-tree" are exact methods for special shapes.
+        "greedy" and "fptas" are quick, and give a proven bound in place of a proof.
+    epsilon : number, optional
+        With "fptas", the value is within a factor of 1 + epsilon of the best. The default is 0.1.
+    {conditions}
+    {shares}
+    {resources}
+
+    Returns
+    -------
+    Solution
+        If `time_limit` passes, the best choice so far is "feasible", with a proven `bound`.
+
+    Raises
+    ------
+    {errors}
+    {interrupted}
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> from twdp import coverage
+    >>> road = coverage.Instance.from_radius(nx.path_graph(9), radius=1)
+    >>> best = coverage.solve(road, budget=3)
+    >>> best.status, best.value, best.selected
+    ('optimal', 9, (1, 4, 7))
+    >>> import twdp
+    >>> coverage.solve(road, 3, constraints=[twdp.Count([0, 1, 2], at_least=2)]).value
+    7
     """
     tolerance = checked_epsilon(method, epsilon)
     limits, amount = Limits.start(resources), checked_budget(budget)

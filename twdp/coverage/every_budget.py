@@ -10,6 +10,7 @@ from typing import Any, Unpack
 
 from twdp.base.limits import Limits, OutOfTime, Resources
 from twdp.base.numbers import Number, TooFine, exact
+from twdp.base.shared_docs import with_shared_docs
 from twdp.coverage.best_choice import checked_epsilon, decided
 from twdp.coverage.instances.instance import Instance
 from twdp.coverage.methods.catalogue import attempt
@@ -25,6 +26,7 @@ from twdp.solving.curves import BudgetCurve, rising
 from twdp.solving.task import ASKED_FOR, Outcome
 
 
+@with_shared_docs
 def curve(
     instance: Instance,
     budget: Number,
@@ -37,7 +39,44 @@ def curve(
     shares: Shares | None = None,
     **resources: Unpack[Resources],
 ) -> "Curve":
-    """The best value, and a choice of sets, for every budget up to this one."""
+    """Find the best value, and a choice of sets, for every budget up to this one.
+
+    Parameters
+    ----------
+    instance : Instance
+        The nodes with their weights, and the sets with their costs.
+    budget : number
+        The largest budget.
+    method : str, default "auto"
+        "dp" is the dynamic program, "milp" is HiGHS, and "auto" picks the one that is quicker.
+        "path", "cycle", "star", "matching" and "sum-tree" are exact methods for special shapes.
+        "greedy" and "fptas" are quick, and give a proven bound in place of a proof.
+    epsilon : number, optional
+        With "fptas", the value is within a factor of 1 + epsilon of the best. The default is 0.1.
+    {conditions}
+    {shares}
+    {resources}
+
+    Returns
+    -------
+    Curve
+        Later calls on it start the clock of `time_limit` afresh.
+
+    Raises
+    ------
+    {errors}
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> from twdp import coverage
+    >>> road = coverage.Instance.from_radius(nx.path_graph(9), radius=1)
+    >>> curve = coverage.curve(road, 5)
+    >>> curve.points
+    [(0, 0), (1, 3), (2, 6), (3, 9)]
+    >>> curve.solution_at(3).selected
+    (1, 4, 7)
+    """
     tolerance, limits = checked_epsilon(method, epsilon), Limits.start(resources)
     question = Question(instance, required, excluded, constraints, shares)
     whole = Remainder(question, checked_budget(budget))
@@ -58,9 +97,20 @@ def curve(
 
 
 class Curve(BudgetCurve):
-    """The best value for every budget up to `budget`.
+    """The best value for every budget, as `coverage.curve` returns it.
 
     With the DP, one run gives them all. Other methods solve each budget when it is asked for.
+
+    Attributes
+    ----------
+    budget : number
+        Where the curve ends.
+    method : str
+        What ran.
+    reason : str
+        Why it ran; or if nothing is allowed, why not.
+    width : int or None
+        That of the tree decomposition, if the DP ran.
     """
 
     def __init__(
@@ -88,6 +138,23 @@ class Curve(BudgetCurve):
         return "optimal" if self.points else "infeasible"
 
     def solution_at(self, budget: Number) -> Solution:
+        """Find a best choice within a budget.
+
+        Parameters
+        ----------
+        budget : number
+            At most the curve's own. The cost of any of its points will do.
+
+        Returns
+        -------
+        Solution
+            It is "infeasible" if nothing is allowed within this budget.
+
+        Raises
+        ------
+        twdp.InputError
+            If the budget is past the curve's end.
+        """
         question, amount = self._whole.question, self._checked(budget)
         if self._axis.steps(amount) < 0:
             return question.solution(Finding(self.method, OVER_BUDGET))

@@ -11,10 +11,24 @@ __all__ = ["from_3d_matching", "from_exact_cover", "from_knapsack"]
 
 
 def from_3d_matching(size: int, triples: Iterable[Sequence[int]]) -> tuple[Instance, int, int]:
-    """Theorem 5: paths of three nodes in a bipartite graph. Gives instance, budget and target.
+    """Reduce 3-dimensional matching to paths of three nodes in a bipartite graph (Theorem 5).
 
-    Coordinates run from 0 to `size` - 1. The target is within the budget exactly if there are
-    `size` triples of which no two agree in any coordinate.
+    Parameters
+    ----------
+    size : int
+        How many values each coordinate has.
+    triples : iterable of triples
+        Of numbers from 0 to `size` - 1.
+
+    Returns
+    -------
+    instance, budget, target
+        The target is within the budget exactly if `size` of the triples share no coordinate.
+
+    Raises
+    ------
+    twdp.InputError
+        If a triple is not three such numbers.
     """
     graph = nx.empty_graph([(axis, index) for axis in "wxy" for index in range(size)])
     paths = [list(zip("wxy", triple, strict=True)) for triple in _checked(triples, size)]
@@ -26,9 +40,24 @@ def from_3d_matching(size: int, triples: Iterable[Sequence[int]]) -> tuple[Insta
 def from_knapsack(
     values: Sequence[float], sizes: Sequence[float], capacity: float
 ) -> tuple[Instance, float]:
-    """Theorem 14: single nodes of a path, with general costs. Gives instance and budget.
+    """Reduce a knapsack to single nodes of a path, with general costs (Theorem 14).
 
-    Set i is item i, and the best coverage is the best packing.
+    Parameters
+    ----------
+    values, sizes : sequence of numbers
+        For each item.
+    capacity : number
+        The most that the sizes may add up to.
+
+    Returns
+    -------
+    instance, budget
+        The best value within the budget is the knapsack's.
+
+    Raises
+    ------
+    twdp.InputError
+        If there are not as many sizes as values.
     """
     graph = nx.path_graph(len(values))
     nx.set_node_attributes(graph, dict(enumerate(values)), "weight")
@@ -36,10 +65,24 @@ def from_knapsack(
 
 
 def from_exact_cover(size: int, triples: Iterable[Sequence[int]]) -> tuple[Instance, int, int]:
-    """Theorem 15: three rays of a star, all weights 1. Gives instance, budget and target.
+    """Reduce exact cover to three rays of a star, with all weights 1 (Theorem 15).
 
-    Elements run from 0 to `size` - 1. The target is within the budget exactly if some of the
-    triples hold every element once.
+    Parameters
+    ----------
+    size : int
+        The number of elements.
+    triples : iterable of triples
+        Of numbers from 0 to `size` - 1.
+
+    Returns
+    -------
+    instance, budget, target
+        The target is within the budget exactly if some of the triples hold each element once.
+
+    Raises
+    ------
+    twdp.InputError
+        If a triple is not three such numbers.
     """
     graph = nx.star_graph(["centre", *range(size)])
     claws = [["centre", *triple] for triple in _checked(triples, size)]

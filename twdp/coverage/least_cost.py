@@ -17,6 +17,7 @@ from twdp.base.assumptions import warn
 from twdp.base.limits import Limits, Resources
 from twdp.base.names import some_of
 from twdp.base.numbers import MAX_EXACT_SUM, Number, exact, least_that_rounds_to
+from twdp.base.shared_docs import with_shared_docs
 from twdp.coverage.instances.instance import Instance
 from twdp.coverage.methods.catalogue import attempt, method_named
 from twdp.coverage.methods.task import CoverageTask
@@ -34,6 +35,7 @@ _FINE = float, Fraction  # the types of weights whose sums may be shown as float
 _PERCENTAGE = re.compile(r"(\d{1,3}(?:\.\d{1,30})?) ?%")
 
 
+@with_shared_docs
 def cheapest(
     instance: Instance,
     target: Number | str,
@@ -45,9 +47,40 @@ def cheapest(
     shares: Shares | None = None,
     **resources: Unpack[Resources],
 ) -> Solution:
-    """The sets of least cost that cover a weight of at least `target`.
+    """Choose the sets of least cost that cover a target weight: set covering (LSCP).
 
-    The target may also be "all", or a share such as "90%", of the weight that is within reach.
+    Parameters
+    ----------
+    instance : Instance
+        The nodes with their weights, and the sets with their costs.
+    target : number or str
+        A weight; or "all", or a share such as "90%", of the weight that some set can cover. What
+        the constraints score counts towards it.
+    method : str, default "auto"
+        "dp" is the dynamic program, "milp" is HiGHS, and "auto" picks the one that is quicker.
+        "path", "cycle", "star", "matching" and "sum-tree" are exact methods for special shapes.
+    {conditions}
+    {shares}
+    {resources}
+
+    Returns
+    -------
+    Solution
+        Its `bound` is on the cost. If no choice reaches the target, it is "infeasible", and
+        `reason` says why.
+
+    Raises
+    ------
+    {errors}
+    {interrupted}
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> from twdp import coverage
+    >>> road = coverage.Instance.from_radius(nx.path_graph(9), radius=1)
+    >>> coverage.cheapest(road, "all").cost, coverage.cheapest(road, "50%").cost
+    (3, 2)
     """
     if not method_named(method).is_exact:
         advice = f"Try {option('method', 'auto')}."

@@ -1,5 +1,6 @@
 """What the user asks, apart from the budget; and from a choice of sets back to their own terms."""
 
+import copy
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 from decimal import Decimal
@@ -15,7 +16,7 @@ from twdp.base.numbers import Number, Unit, exact
 from twdp.coverage.instances.containers import picked
 from twdp.coverage.instances.instance import Instance
 from twdp.coverage.problems.contributions import contributions, servers
-from twdp.coverage.problems.problem import Value, added_up
+from twdp.coverage.problems.problem import Problem, Value, added_up
 from twdp.coverage.problems.rules import Rules
 from twdp.coverage.problems.shares import Shares, checked_shares, with_shares
 from twdp.coverage.solution import Finding, Solution, infeasible
@@ -24,7 +25,10 @@ from twdp.model.model import Model
 
 
 class Question:
-    """`problem` is the whole instance, with its shares and its rules."""
+    """`problem` is the whole instance, with its shares and its rules.
+
+    Unless it `lists_sets`, they have no members, and `about` supplies those.
+    """
 
     def __init__(
         self,
@@ -33,6 +37,8 @@ class Question:
         excluded: Iterable[Hashable] = (),
         constraints: Iterable[Constraint] = (),
         shares: Shares | None = None,
+        *,
+        lists_sets: bool = True,
     ) -> None:
         if not isinstance(instance, Instance):
             raise InputError(f"Expected a coverage.Instance, not {type(instance).__name__}.")
@@ -44,11 +50,18 @@ class Question:
             raise InputError(f"The set {instance.names[both[0]]!r} is both required and excluded.")
         self.is_open = np.ones(len(instance.names), bool)
         self.is_open[self.required] = self.is_open[self.excluded] = False
-        self.open_costs = np.where(self.is_open, instance._problem.costs, 0)
+        plain = instance._problem if lists_sets else instance._without_members
+        self.open_costs = np.where(self.is_open, plain.costs, 0)
         self.shares = checked_shares(shares)
-        self.problem, self.unit = with_shares(instance._problem, instance._weight_unit, self.shares)
+        self.problem, self.unit = with_shares(plain, instance._weight_unit, self.shares)
         if self.constraints or (self.problem.shares is not None and len(self.required)):
             self.problem = replace(self.problem, rules=self._rules())
+
+    def about(self, problem: Problem) -> "Question":
+        """The same conditions on the choice of sets, where those are worth something else."""
+        other = copy.copy(self)
+        other.problem = replace(problem, rules=self.problem.rules)
+        return other
 
     def numbers_of(self, names: Iterable[Hashable], user: str = "") -> np.ndarray:
         """Ascending, and each once."""

@@ -98,9 +98,11 @@ class Remainder:
         model, unit = Model(), instance._cost_unit
         model.domains, model.constraints = rules.model.domains, list(rules.model.constraints)
         costs = {name: instance.costs[name] for name in model.domains}
-        paid = instance._problem.cost(np.setdiff1d(self.question.required, rules.sets)) * unit.size
+        paid = (
+            self.question.problem.cost(np.setdiff1d(self.question.required, rules.sets)) * unit.size
+        )
         name = f"the budget of {float(self.budget):.15g}"
-        if sum(instance._problem.costs[rules.sets].tolist()) * unit.size > self.budget - paid:
+        if sum(self.question.problem.costs[rules.sets].tolist()) * unit.size > self.budget - paid:
             model.add(Budget(costs, self.budget - paid, name=name))
         with suppress(LimitError):
             found = conflict(

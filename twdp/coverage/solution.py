@@ -11,12 +11,37 @@ from twdp.coverage.problems.problem import Value
 
 @dataclass(frozen=True)
 class Solution:
-    """`status` is "optimal", "feasible" or "infeasible".
+    """The answer to a question about coverage.
 
-    `bound` is proven: on the value, or for `cheapest` on the cost. `reason` says why this method
-    ran, and `width` is that of the engine's decomposition, where it ran. `served_by` maps each
-    covered node to a chosen set that holds it, the nearest where there are distances, and
-    `contributions` each chosen set to the value that would be lost without it.
+    Attributes
+    ----------
+    value : number or None
+        The weight covered, with what the constraints score; or the distance that was minimised.
+    cost : number or None
+        Of the chosen sets. Given back as a budget, it pays for them.
+    selected : tuple
+        The names of the chosen sets. None can be dropped without loss, unless it is required or a
+        constraint needs it.
+    covered : frozenset
+        The nodes that they hold.
+    status : {"optimal", "feasible", "infeasible"}
+        "feasible" is a choice that is not proven best.
+    bound : number or None
+        What no choice can beat: a value, or from `cheapest` a cost.
+    method : str
+        What ran.
+    reason : str
+        Why it ran; or if there is no solution, why not.
+    width : int or None
+        That of the tree decomposition, if the DP ran.
+    served_by : dict
+        For each covered node a chosen set that holds it, the nearest where there are distances.
+    contributions : dict
+        For each chosen set, the value that would be lost without it.
+    minimized : {None, "distance", "radius"}
+        What `value` is, from `p_median` and from `p_center`.
+    distances : dict
+        From the same two, how far each covered node is from its site.
     """
 
     value: Any
@@ -30,6 +55,8 @@ class Solution:
     width: int | None = None
     served_by: dict[Any, Any] = field(default_factory=dict, compare=False)
     contributions: dict[Any, Any] = field(default_factory=dict, compare=False)
+    minimized: str | None = field(default=None, compare=False)
+    distances: dict[Any, Any] = field(default_factory=dict, compare=False)
 
     def __repr__(self) -> str:
         if self.status == "infeasible":

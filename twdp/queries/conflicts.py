@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Unpack
 
 from twdp.base.limits import Limits
+from twdp.base.shared_docs import with_shared_docs
 from twdp.model.constraints import Constraint
 from twdp.model.each import Each
 from twdp.model.model import Model, narrowed
@@ -12,11 +13,37 @@ from twdp.queries.preparing import Options
 from twdp.queries.results import Interrupted
 
 
+@with_shared_docs
 def conflict(model: Model, *, method: str = "auto", **options: Unpack[Options]) -> list[Constraint]:
-    """Constraints that have no solution together, none of which can be left out.
+    """Explain why a model has no solution. The evidence is taken as given.
 
-    The list is empty if the model has a solution. The evidence is taken as given. Of a rule on many
-    scopes, it holds the single scopes that matter.
+    Parameters
+    ----------
+    model : Model
+        The variables, constraints and scores.
+    method : {"auto", "dp", "milp"}, default "auto"
+        "dp" is the dynamic program, and "milp" is HiGHS. "auto" picks the one that is quicker.
+    {options}
+
+    Returns
+    -------
+    list of constraints
+        They have no solution together, and none can be left out. Of a rule made with `each`, only
+        the scopes that matter are listed. The list is empty if the model has a solution.
+
+    Raises
+    ------
+    {errors}
+
+    Examples
+    --------
+    >>> import twdp
+    >>> model = twdp.Model()
+    >>> model.add_variables(["a", "b", "c"])
+    >>> _ = model.add(twdp.Predicate.each([("a", "b"), ("b", "c")], lambda x, y: x + y <= 1))
+    >>> _ = model.add(twdp.Count(["a", "b"], at_least=2))
+    >>> [constraint.scope for constraint in twdp.conflict(model)]
+    [('a', 'b'), ('a', 'b')]
     """
     narrowed(model, options.get("evidence"))
     clock = Limits.start({"time_limit": options.get("time_limit")})

@@ -6,6 +6,7 @@ from typing import Any, Unpack
 
 from decompositions.errors import InputError
 from twdp.base.numbers import Number
+from twdp.base.shared_docs import with_shared_docs
 from twdp.engine.answers.estimate import CURVE
 from twdp.engine.answers.optimum import Frontier
 from twdp.lowering.budget_axis import first_budget
@@ -17,7 +18,13 @@ from twdp.solving.curves import BudgetCurve
 
 
 class Curve(BudgetCurve):
-    """The best value for every limit of the model's first Budget, up to its own."""
+    """The best value for every limit of a model's first `Budget`, as `twdp.curve` returns it.
+
+    Attributes
+    ----------
+    budget : number
+        Where the curve ends.
+    """
 
     def __init__(
         self, model: Model, lowered: Lowered, frontier: Frontier, sign: int, budget: Number
@@ -28,6 +35,23 @@ class Curve(BudgetCurve):
         self._results: list[Result] = []
 
     def solution_at(self, budget: Number) -> Result:
+        """Find a best solution within a budget.
+
+        Parameters
+        ----------
+        budget : number
+            At most the curve's own. The cost of any of its points will do.
+
+        Returns
+        -------
+        Result
+            It is "infeasible" if there is none.
+
+        Raises
+        ------
+        twdp.InputError
+            If the budget is past the curve's end.
+        """
         amount = self._checked(budget)
         if (at := self._point_within(amount)) < 0:
             return Result()
@@ -56,8 +80,38 @@ class Curve(BudgetCurve):
         return f"<Curve: {len(self._frontier.spent):,} points up to budget {self.budget}>"
 
 
+@with_shared_docs
 def curve(model: Model, *, minimize: bool = False, **options: Unpack[Options]) -> Curve:
-    """The best value for every limit of the model's first Budget, from one run."""
+    """Find the best value for every limit of the model's first `Budget`, in one run.
+
+    Parameters
+    ----------
+    model : Model
+        With a `Budget`, at whose limit the curve ends.
+    minimize : bool, default False
+        Whether a lower score is better.
+    {options}
+
+    Returns
+    -------
+    Curve
+        Its `points`, and a solution for any budget.
+
+    Raises
+    ------
+    {errors}
+
+    Examples
+    --------
+    >>> import twdp
+    >>> model = twdp.Model()
+    >>> model.add_variables(["a", "b", "c"])
+    >>> _ = model.add(twdp.Predicate.each([("a", "b"), ("b", "c")], lambda x, y: x + y <= 1))
+    >>> _ = model.add(twdp.Score(["a", "b", "c"], lambda a, b, c: 2 * a + 3 * b + 2 * c))
+    >>> _ = model.add(twdp.Budget({"a": 1, "b": 1, "c": 1}, limit=3))
+    >>> twdp.curve(model).points
+    [(0, 0), (1, 3), (2, 4)]
+    """
     sign = -1 if minimize else 1
     lowered, job, limits = ready(model, CURVE, options, sign)
     budget = first_budget(model)

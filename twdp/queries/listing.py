@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Unpack
 
+from twdp.base.shared_docs import with_shared_docs
 from twdp.engine.answers import ranking
 from twdp.model.model import Model
 from twdp.model.on_graph import is_ambiguous
@@ -14,10 +15,41 @@ from twdp.queries.results import Result, result_of, snapshot
 _LAST_DIGIT = 1e-15
 
 
+@with_shared_docs
 def solutions(
     model: Model, *, minimize: bool = False, **options: Unpack[Options]
 ) -> Iterator[Result]:
-    """Every solution, best first, each computed when it is asked for."""
+    """List every solution, best first. Each is computed when it is asked for.
+
+    `time_limit` holds for each solution, and `executor` is not used.
+
+    Parameters
+    ----------
+    model : Model
+        The variables, constraints and scores.
+    minimize : bool, default False
+        Whether a lower score is better.
+    {options}
+
+    Returns
+    -------
+    iterator of Result
+        Those that tie with the first are "optimal", and the others "feasible".
+
+    Raises
+    ------
+    {errors}
+
+    Examples
+    --------
+    >>> import twdp
+    >>> model = twdp.Model()
+    >>> model.add_variables(["a", "b", "c"])
+    >>> _ = model.add(twdp.Predicate.each([("a", "b"), ("b", "c")], lambda x, y: x + y <= 1))
+    >>> _ = model.add(twdp.Score(["a", "b", "c"], lambda a, b, c: 2 * a + 3 * b + 2 * c))
+    >>> [result.value for result in twdp.solutions(model)]
+    [4, 3, 2, 2, 0]
+    """
     sign = -1 if minimize else 1
     options["executor"] = None  # slices are ranked here, so they must fit this machine's memory
     lowered, job, limits = ready(model, ranking.RANKING, options, sign)

@@ -5,6 +5,7 @@ from typing import Unpack
 
 from decompositions.errors import InputError
 from twdp.base.advice import option
+from twdp.base.shared_docs import with_shared_docs
 from twdp.engine.answers.estimate import OPTIMUM
 from twdp.model.model import Model, narrowed
 from twdp.queries.optimum_task import OptimumTask
@@ -14,16 +15,76 @@ from twdp.solving.scheduler import METHODS, schedule
 from twdp.solving.task import INTERRUPTED
 
 
+@with_shared_docs
 def maximize(model: Model, *, method: str = "auto", **options: Unpack[Options]) -> Result:
-    """An assignment with the greatest total score. `method` is "auto", "dp" or "milp".
+    """Find an assignment with the greatest total score.
 
-    If the time limit stops HiGHS, the best assignment found is "feasible", with a proven bound.
+    Parameters
+    ----------
+    model : Model
+        The variables, constraints and scores.
+    method : {"auto", "dp", "milp"}, default "auto"
+        "dp" is the dynamic program, and "milp" is HiGHS. "auto" picks the one that is quicker.
+    {options}
+
+    Returns
+    -------
+    Result
+        If `time_limit` stops HiGHS, the best assignment so far is "feasible", with a proven
+        `bound`.
+
+    Raises
+    ------
+    {errors}
+    {interrupted}
+
+    Examples
+    --------
+    >>> import twdp
+    >>> model = twdp.Model()
+    >>> model.add_variables(["a", "b", "c"])
+    >>> _ = model.add(twdp.Predicate.each([("a", "b"), ("b", "c")], lambda x, y: x + y <= 1))
+    >>> _ = model.add(twdp.Score(["a", "b", "c"], lambda a, b, c: 2 * a + 3 * b + 2 * c))
+    >>> best = twdp.maximize(model)
+    >>> best.status, best.value, best.assignment
+    ('optimal', 4, {'a': 1, 'b': 0, 'c': 1})
     """
     return best_of(model, 1, method, options)
 
 
+@with_shared_docs
 def minimize(model: Model, *, method: str = "auto", **options: Unpack[Options]) -> Result:
-    """An assignment with the least total score; otherwise as `maximize`."""
+    """Find an assignment with the least total score.
+
+    Parameters
+    ----------
+    model : Model
+        The variables, constraints and scores.
+    method : {"auto", "dp", "milp"}, default "auto"
+        "dp" is the dynamic program, and "milp" is HiGHS. "auto" picks the one that is quicker.
+    {options}
+
+    Returns
+    -------
+    Result
+        If `time_limit` stops HiGHS, the best assignment so far is "feasible", with a proven
+        `bound`.
+
+    Raises
+    ------
+    {errors}
+    {interrupted}
+
+    Examples
+    --------
+    >>> import twdp
+    >>> model = twdp.Model()
+    >>> model.add_variables(["a", "b", "c"])
+    >>> _ = model.add(twdp.Predicate.each([("a", "b"), ("b", "c")], lambda x, y: x + y <= 1))
+    >>> _ = model.add(twdp.Score(["a", "b", "c"], lambda a, b, c: 2 * a + 3 * b + 2 * c))
+    >>> twdp.minimize(model, evidence={"a": 1}).value
+    2
+    """
     return best_of(model, -1, method, options)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from decompositions.errors import LimitError
 from twdp.base.limits import format_bytes
+from twdp.base.shared_docs import with_shared_docs
 from twdp.engine.answers.estimate import OPTIMUM
 from twdp.engine.flat.bag_tree import BagTree
 from twdp.engine.flat.flat_model import FlatModel
@@ -32,9 +33,21 @@ class PartialTotal:
 
 @dataclass(frozen=True)
 class Plan:
-    """The cost of optimising a model: `work` in cell updates, peak `memory` in bytes.
+    """What optimising a model would take, as `twdp.plan` returns it.
 
-    `fits` is false when no slicing brings it within the memory limit in reasonable time.
+    Attributes
+    ----------
+    width : int
+        One less than the most variables that a table has. Time and memory grow exponentially with
+        it.
+    work : float
+        The number of updates to cells of tables. A billion take about a second.
+    memory : float
+        Bytes at the peak.
+    slices : int
+        Into how many parts the work is cut, so that each fits in memory.
+    fits : bool
+        False if no such cutting brings it within the memory limit in reasonable time.
     """
 
     width: int
@@ -48,9 +61,9 @@ class Plan:
 
     @cached_property
     def decomposition(self) -> "TreeDecomposition":
-        """One bag for each step that the engine would run on the model as it was written.
+        """A `decompositions.TreeDecomposition`, with a bag for each step of the DP.
 
-        Where presolve has made the model smaller, `width` can be less than this one's.
+        It is of the model as it was written, so `width` can be less than this one's.
         """
         from decompositions import TreeDecomposition
 
@@ -76,8 +89,38 @@ class Plan:
         return f"<Plan: width {self.width}, work {self.work:.2g}, memory {size}{slices}{verdict}>"
 
 
+@with_shared_docs
 def plan(model: Model, **options: Unpack[Options]) -> Plan:
-    """The width, work and peak memory of optimising the model, without doing so."""
+    """Find what optimising the model by the DP would take, without doing so.
+
+    Parameters
+    ----------
+    model : Model
+        The variables, constraints and scores.
+    {options}
+
+    Returns
+    -------
+    Plan
+        Its width, work and peak memory.
+
+    Raises
+    ------
+    twdp.InputError
+        If an argument is wrong.
+    twdp.LimitError
+        If the model is too wide even to plan, or `time_limit` passes.
+
+    Examples
+    --------
+    >>> import twdp
+    >>> model = twdp.Model()
+    >>> model.add_variables(["a", "b", "c"])
+    >>> _ = model.add(twdp.Predicate.each([("a", "b"), ("b", "c")], lambda x, y: x + y <= 1))
+    >>> plan = twdp.plan(model)
+    >>> plan.width, plan.fits
+    (1, True)
+    """
     lowered, job, _ = prepare(model, OPTIMUM, options, sign=-1)
     work, _, memory = job.estimate
     written = lowered.written if isinstance(lowered, Presolved) else lowered

@@ -24,7 +24,13 @@ class Infeasible(InputError):
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C during a search. `result` is the best answer so far, with a proven bound."""
+    """Ctrl-C stopped a search that had an answer. It is a `KeyboardInterrupt`.
+
+    Parameters
+    ----------
+    result : Result, coverage.Solution, coverage.Curve or coverage.Comparison
+        The best answer so far, with a proven bound. It is kept as the attribute `result`.
+    """
 
     def __init__(self, result: Any) -> None:
         super().__init__()
@@ -42,9 +48,22 @@ def restating_interrupted(restate: Callable[[Any], object]) -> Iterator[None]:
 
 @dataclass(frozen=True)
 class Result:
-    """`status` is "optimal", "infeasible", or "feasible" for a solution that is not proven best.
+    """The answer to a question about a model.
 
-    `maximize` and `minimize` set `bound`, a score that no solution can beat.
+    Attributes
+    ----------
+    value : number or None
+        The total score, in the type of the scores.
+    assignment : dict or None
+        ``{variable: value}``
+    status : {"optimal", "feasible", "infeasible"}
+        "feasible" is a solution that is not proven best.
+    method : {"dp", "milp"}
+        What found it.
+    bound : number or None
+        From `maximize` and `minimize`, a score that no solution can beat.
+    reason : str
+        From the same two, why that method ran.
     """
 
     value: Any = None

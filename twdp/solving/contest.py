@@ -90,6 +90,7 @@ class Contest(Generic[Form]):
                 if self.is_worth(statement.seconds + seconds):
                     self.spent += statement.seconds + seconds
                     self._offer(self._attempt(statement.make, seconds))
+        self._entrants = []  # the losers' arrays would otherwise stay during the run
 
     def winner(self) -> Candidate[Form]:
         self.finish()
@@ -137,7 +138,7 @@ class Contest(Generic[Form]):
         except OutOfTime:
             raise
         except LimitError as error:
-            self.refusal = error
+            self.refusal = error.with_traceback(None)  # its frames hold arrays
             return None
 
 

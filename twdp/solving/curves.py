@@ -48,7 +48,7 @@ class BudgetCurve(ABC):
 
         Raises
         ------
-        InputError
+        twdp.InputError
             If the budget is past the curve's end.
         """
         if self._axis.is_rounded:

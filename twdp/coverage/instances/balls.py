@@ -6,6 +6,7 @@ each other, on which the exactness of the serving model rests.
 
 import math
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -51,8 +52,57 @@ class Sites:
     def __init__(
         self, network: Network, centres: np.ndarray, radii: Numbers, direction: str
     ) -> None:
-        self.radii = radii
-        lengths, self._reaches, self._unit = _in_one_unit(network, centres, radii)
+        self.centres, self.radii = centres, radii
+        self._network, self._direction = network, direction
+        self._lengths, self._reaches, self.unit = _in_one_unit(network, centres, radii)
+        self._chart = self._chart_for(direction)
+
+    def balls(
+        self,
+        which: np.ndarray | slice = _ALL,
+        *,
+        with_distances: bool = False,
+        cap: float = math.inf,
+    ) -> Balls:
+        """No ball reaches past `cap`, which counts in `unit`."""
+        centres, reaches = self.centres[which], _capped(self._reaches[which], cap)
+        if len(centres) * self._chart.arcs.height > MAX_MEMBERSHIPS:
+            _refuse_hopeless(self._chart, centres, reaches)
+        return Balls(*_grown(self._chart, centres, reaches, with_distances), self.unit)
+
+    def reaching(self, nodes: np.ndarray, cap: float) -> tuple[Ragged, np.ndarray]:
+        """For each of these nodes, the sites whose balls hold it, and their distances."""
+        reach = _capped(np.full(len(nodes), self._reaches.max(initial=0)), cap)
+        found, distances = _grown(self._chart_back, nodes, reach, with_distances=True)
+        site_at = np.full(self._chart.arcs.height, -1, np.int32)
+        site_at[self.centres] = np.arange(len(self.centres))
+        sites = site_at[found.items]
+        is_held = distances <= np.append(self._reaches, -1)[sites]
+        return Ragged(found.start, sites).where(is_held), distances[is_held]
+
+    def next_nodes(self) -> np.ndarray | None:
+        """If every ball is the whole of the one way from its centre, each node's next on that."""
+        arcs = self._chart.arcs
+        if self._chart.has_loops or set(self.radii) != {math.inf} or arcs.lengths.max() > 1:
+            return None
+        following = np.full(arcs.height, -1)
+        following[arcs.owners] = arcs.items
+        is_two_way = following[arcs.items] == arcs.owners
+        return None if is_two_way.any() else following
+
+    def are_alike_within(self, cap: float) -> bool:
+        return len(np.unique(_capped(self._reaches, cap))) <= 1
+
+    def all_reach(self, cap: float) -> bool:
+        return bool((self._reaches >= cap).all()) or set(self.radii) == {math.inf}
+
+    @cached_property
+    def _chart_back(self) -> _Map:
+        opposite = {"upstream": "downstream", "downstream": "upstream"}.get(self._direction)
+        return self._chart_for(opposite) if opposite else self._chart
+
+    def _chart_for(self, direction: str) -> _Map:
+        network, lengths = self._network, self._lengths
         tails, heads = network.ends.T[::-1] if direction == "upstream" else network.ends.T
         if direction == "both":
             tails, heads = np.append(tails, heads), np.append(heads, tails)
@@ -60,13 +110,11 @@ class Sites:
         count = len(network.nodes)
         order = stable_order(tails, count)
         arcs = Ragged.from_lengths(np.bincount(tails, minlength=count), heads[order])
-        self._chart, self._centres = _Map(arcs, lengths[order], not network.host.is_forest), centres
-        if len(centres) * count > MAX_MEMBERSHIPS:
-            _refuse_hopeless(self._chart, centres, self._reaches)
+        return _Map(arcs, lengths[order], not network.host.is_forest)
 
-    def balls(self, which: np.ndarray | slice = _ALL, *, with_distances: bool = False) -> Balls:
-        found = _grown(self._chart, self._centres[which], self._reaches[which], with_distances)
-        return Balls(*found, self._unit)
+
+def _capped(reaches: np.ndarray, cap: float) -> np.ndarray:
+    return reaches if cap >= MAX_EXACT_SUM else np.minimum(reaches, int(cap))
 
 
 def check_direction(network: Network, direction: str) -> None:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from decompositions.errors import InputError
+from twdp.base.advice import either, option
 from twdp.base.assumptions import warn
 from twdp.base.numbers import (
     Number,
@@ -16,17 +17,20 @@ from twdp.base.numbers import (
     as_array,
     as_list,
     in_units_from_zero,
+    kind_of,
     scores_in_units,
 )
 from twdp.base.ragged import Ragged
+from twdp.base.shared_docs import with_shared_docs
 from twdp.coverage.instances import containers
 from twdp.coverage.instances import decay as decays
-from twdp.coverage.instances.balls import Sites, check_direction
+from twdp.coverage.instances.balls import DIRECTIONS, Sites, check_direction
 from twdp.coverage.instances.containers import PerName, one_each
 from twdp.coverage.instances.decay import Decay
 from twdp.coverage.instances.distances import Reach, check_radius, close_pairs, within_radius
 from twdp.coverage.instances.from_graph import GraphReader
 from twdp.coverage.instances.from_matrix import read_matrix
+from twdp.coverage.instances.nearness import AlongTheNetwork, InATable, Nearness
 from twdp.coverage.instances.network import Network
 from twdp.coverage.problems.node_rules import node_rules
 from twdp.coverage.problems.problem import Problem
@@ -44,10 +48,55 @@ _MANY_HOPS = 100
 
 
 class Instance:
-    """What to cover, and with what. Later changes to the graph or the sets do not affect it.
+    """What to cover, and with what: nodes with weights, and sets of nodes with costs.
 
-    `sets` maps names to nodes, or is a list whose sets are named 0, 1, ... `costs` is a mapping or
-    a list likewise. A missing cost is 1, and so is a missing weight without `missing_weight`.
+    `from_radius` makes the sets from distances in a network, `from_matrix` from a table, and
+    `twdp.formats.read_instance` from files. Later changes to the graph do not affect an instance.
+
+    Parameters
+    ----------
+    graph : networkx graph
+        Of any kind, with any labels.
+    sets : mapping or list
+        ``{name: nodes}``, or a list whose sets are named 0, 1, ...
+    costs : mapping, list or pandas.Series, optional
+        A cost of 0 or more for each set. By default each costs 1.
+    weight : str or None, default "weight"
+        The nodes' attribute that says what covering them is worth, which may be negative. With
+        None, or where no node has a "weight", each weighs 1.
+    missing_weight : number, optional
+        The weight of nodes that lack the attribute. By default 1, with a warning.
+
+    Attributes
+    ----------
+    nodes, names : sequence
+        The nodes, and the names of the sets.
+    required : tuple
+        The sets that a file marks as required. Every question must choose them.
+    groups : dict
+        The sets in each group that a file names, for quotas.
+    direction : {"both", "upstream", "downstream"}
+        As in `from_radius`.
+    decay : None, "linear" or dict
+        A function is kept as its value at each distance.
+    length : str or None
+        The edges' attribute that gave the distances.
+    read : tuple
+        What `twdp.formats.read_instance` made of each table or file.
+
+    Raises
+    ------
+    twdp.InputError
+        If a name is unknown or a number is not valid. The message names it.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> from twdp import coverage
+    >>> sets = {"west": [0, 1], "middle": [1, 2, 3], "east": [3, 4]}
+    >>> instance = coverage.Instance(nx.path_graph(5), sets, {"west": 1, "middle": 3, "east": 1})
+    >>> coverage.solve(instance, budget=3).selected
+    ('west', 'east')
     """
 
     length: str | None = None
@@ -72,7 +121,8 @@ class Instance:
         names, groups = containers.named_sets(sets, len(reader.nodes))
         members = reader.members(names, groups)
         prices = None if costs is None else one_each(costs, names, "cost")
-        self._fill(reader.network(weight, missing_weight), names, members.sorted()[0], prices)
+        self._fill(reader.network(weight, missing_weight), names, prices)
+        self._problem = replace(self._without_members, sets=members.sorted()[0])
 
     @classmethod
     def from_radius(
@@ -88,12 +138,52 @@ class Instance:
         missing_weight: Number | None = None,
         decay: Decay | None = None,
     ) -> "Instance":
-        """One set for each site, named by it: the nodes at a distance of at most `radius`.
+        """Make a set for each site, named by it: the nodes within a distance along the edges.
 
-        `radius` may be `math.inf`, or map each site to its own. With the `direction` "upstream" a
-        site covers the nodes that reach it along the edges, with "downstream" those that it
-        reaches, and with "both" the edges count both ways. With a `decay`, "linear" or a function
-        of the distance, a node earns that share of its weight from its best chosen site.
+        Parameters
+        ----------
+        graph : networkx graph
+            Of any kind, with any labels.
+        radius : number or mapping
+            How far a site reaches, which may be ``math.inf``; or ``{site: radius}``.
+        sites : collection of nodes, optional
+            Where a site may stand. By default, at every node.
+        costs : mapping, list or pandas.Series, optional
+            A cost of 0 or more for each site. By default each costs 1.
+        length : str or None, default "length"
+            The edges' attribute for their length. With None, or where no edge has a "length", each
+            is 1.
+        weight : str or None, default "weight"
+            The nodes' attribute that says what covering them is worth, which may be negative. With
+            None, or where no node has a "weight", each weighs 1.
+        direction : {"upstream", "downstream", "both"}, optional
+            In a directed graph, a site covers the nodes that reach it, those that it reaches, or
+            those near it whichever way the edges point.
+        missing_weight : number, optional
+            The weight of nodes that lack the attribute. By default 1, with a warning.
+        decay : "linear" or callable, optional
+            The share of its weight that a node earns at a distance from its best chosen site.
+            "linear" is 1 - distance / radius. A function must never rise, and stay between 0 and 1.
+
+        Returns
+        -------
+        Instance
+            For `solve`, `curve`, `cheapest`, `p_median` and `p_center`.
+
+        Raises
+        ------
+        twdp.InputError
+            If a name is unknown or a number is not valid. The message names it.
+        twdp.LimitError
+            If the sites reach more than 50,000,000 nodes in all.
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> from twdp import coverage
+        >>> river = nx.DiGraph([("spring", "ford", {"length": 2}), ("ford", "sea", {"length": 5})])
+        >>> coverage.Instance.from_radius(river, 6, direction="upstream").sets["sea"]
+        ('ford', 'sea')
         """
         reader = GraphReader(graph)
         network = reader.with_lengths(reader.network(weight, missing_weight), length)
@@ -118,8 +208,9 @@ class Instance:
 
     def _warn_if_not_meant_as_hops(self, radius: Any) -> None:
         count = len(self.nodes)
-        spans_all = radius > count or (self._problem.sets.lengths == count).all()
-        if _MANY_HOPS <= radius < math.inf and spans_all:
+        if not _MANY_HOPS <= radius < math.inf:
+            return
+        if radius > count or (self._problem.sets.lengths == count).all():
             warn(
                 f"No edge has a length, so the radius {radius} counts hops, and spans the network. "
                 "Give the edges lengths; length=None says that hops are meant."
@@ -134,10 +225,41 @@ class Instance:
         costs: PerName | None = None,
         decay: Decay | None = None,
     ) -> "Instance":
-        """A row for each node and a column for each site: distances, or without a radius flags.
+        """Make a set for each column of a table that has a row for each node.
 
-        The matrix is a numpy array, a scipy.sparse one, or a DataFrame, whose labels are the
-        names. A cell that is blank, infinite or not stored is out of reach.
+        Parameters
+        ----------
+        matrix : numpy array, scipy.sparse matrix or pandas.DataFrame
+            Distances, or without a radius 0/1 flags. A DataFrame's labels are the names. A cell
+            that is blank, infinite or not stored is out of reach.
+        radius : number, mapping, list or pandas.Series, optional
+            How far all sites reach, or each. It may be ``math.inf``.
+        weights : mapping, list or pandas.Series, optional
+            For each node. By default each weighs 1.
+        costs : mapping, list or pandas.Series, optional
+            A cost of 0 or more for each site. By default each costs 1.
+        decay : "linear" or callable, optional
+            The share of its weight that a node earns at a distance from its best chosen site.
+            "linear" is 1 - distance / radius. A function must never rise, and stay between 0 and 1.
+
+        Returns
+        -------
+        Instance
+            It has no edges.
+
+        Raises
+        ------
+        twdp.InputError
+            If a name is unknown or a number is not valid. The message names it.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from twdp import coverage
+        >>> minutes = np.array([[4, 12], [9, 6], [15, 3]])
+        >>> instance = coverage.Instance.from_matrix(minutes, 10, weights=[50, 20, 90])
+        >>> coverage.solve(instance, 1).selected
+        (1,)
         """
         nodes, sites, members, distances = read_matrix(matrix, radius is not None or bool(decay))
         worth = [1] * len(nodes) if weights is None else one_each(weights, nodes, "weight", "node")
@@ -161,12 +283,41 @@ class Instance:
         required: Iterable[Hashable] = (),
         groups: Groups | None = None,
     ) -> "Instance":
-        """As `from_radius`, on the arrays that the readers of files make."""
+        """As `from_radius`, from arrays. This is what the readers of files call.
+
+        Parameters
+        ----------
+        network : Network
+            The nodes, weights and edges as arrays, such as another instance's `network`.
+        centres : array of int
+            The position of each site among the nodes.
+        radii : number or sequence
+            For all sites, or for each.
+        costs : sequence, optional
+            For each site.
+        direction, decay : optional
+            As in `from_radius`.
+        required : collection of names, optional
+            Sets that every question must choose.
+        groups : mapping, optional
+            ``{group: names}``, for quotas.
+
+        Returns
+        -------
+        Instance
+            With a set for each site.
+
+        Raises
+        ------
+        twdp.InputError
+            If a name is unknown or a number is not valid. The message names it.
+        """
         self = cls.__new__(cls)
         if direction is None and network.has_one_way_edges:
+            upstream, downstream, both = (option("direction", each) for each in DIRECTIONS)
             warn(
-                "The network is directed, but its edges are taken both ways. Give direction= or "
-                "--direction: 'upstream' (a site covers what reaches it), 'downstream' or 'both'."
+                f"The network is directed, but its edges are taken both ways. Give {upstream} (a "
+                f"site covers what reaches it), {downstream} or {both}."
             )
         self.direction, self.length = "both" if direction is None else direction, "length"
         check_direction(network, self.direction)
@@ -175,15 +326,19 @@ class Instance:
             raise InputError(f"The site {nodes[repeats.argmax()]!r} is listed twice.")
         names, radii = tuple(map(nodes.__getitem__, centres.tolist())), _each(radii, len(centres))
         self._sites = Sites(network, centres, radii, self.direction)
-        found = self._sites.balls(with_distances=decay is not None)
-        members, distances = found.members.sorted(None if decay is None else found.distances)
-        self._fill(network, names, members, costs, required, groups)
-        if distances is not None and decay is not None:
+        self._fill(network, names, costs, required, groups)
+        if decay is not None:
+            found = self._sites.balls(with_distances=True)
+            members, distances = found.members.sorted(found.distances)
+            assert distances is not None
+            self._problem = replace(self._without_members, sets=members)
             self._grade(decay, Reach(distances, found.unit, radii))
-        # With decay a node's nearest site is its best, but may not hold it unless radii are equal.
-        if decay is None or len(set(radii)) <= 1:
-            is_convex = decay == "linear" and self.direction == "both"
-            self._problem = replace(self._problem, centres=centres, is_convex=is_convex)
+            # A node's nearest site is its best, but may not hold it unless the radii are equal.
+            if len(set(radii)) <= 1:
+                is_convex = decay == "linear" and self.direction == "both"
+                self._problem = replace(self._problem, centres=centres, is_convex=is_convex)
+        elif math.inf not in radii:
+            self._problem = self._with_balls()
         return self
 
     @classmethod
@@ -200,7 +355,37 @@ class Instance:
         required: Iterable[Hashable] = (),
         groups: Groups | None = None,
     ) -> "Instance":
-        """Sets as the readers of files make them. `distances` stand beside the members."""
+        """As `Instance` or `from_matrix`, from arrays. This is what the readers of files call.
+
+        Parameters
+        ----------
+        network : Network
+            The nodes, weights and edges as arrays, such as another instance's `network`.
+        names : sequence
+            Of the sets.
+        members : Ragged
+            For each set, the positions of its nodes.
+        costs : sequence, optional
+            For each set.
+        distances : sequence, optional
+            For each member of each set.
+        radius, decay : optional
+            As in `from_matrix`. They need `distances`.
+        required : collection of names, optional
+            Sets that every question must choose.
+        groups : mapping, optional
+            ``{group: names}``, for quotas.
+
+        Returns
+        -------
+        Instance
+            With these sets.
+
+        Raises
+        ------
+        twdp.InputError
+            If a name is unknown or a number is not valid. The message names it.
+        """
         self = cls.__new__(cls)
         if distances is None:
             if radius is not None or decay is not None:
@@ -209,7 +394,8 @@ class Instance:
         else:
             radii = _each(math.inf if radius is None else radius, len(names))
             members, self._table = within_radius(members, distances, radii, names, network.nodes)
-        self._fill(network, names, members, costs, required, groups)
+        self._fill(network, names, costs, required, groups)
+        self._problem = replace(self._without_members, sets=members)
         if self._table and decay is not None:
             self._grade(decay, self._table)
         return self
@@ -218,7 +404,6 @@ class Instance:
         self,
         network: Network,
         names: Sequence[Any],
-        members: Ragged,
         costs: Numbers | None,
         required: Iterable[Hashable] = (),
         groups: Groups | None = None,
@@ -234,8 +419,34 @@ class Instance:
         whole_costs, self._cost_unit = in_units_from_zero(
             self._costs, lambda at: f"The cost of set {self.names[at]!r}"
         )
-        self._problem = Problem(members, weights, whole_costs, network.host.edges)
-        self._total_weight = self._weight_unit.amount(self._problem.total(weights > 0))
+        empty = Ragged.from_lengths(np.zeros(len(names), np.int64), np.empty(0, np.int32))
+        self._without_members = Problem(empty, weights, whole_costs, network.host.edges)
+        self._total_weight = self._weight_unit.amount(self._without_members.total(weights > 0))
+
+    @cached_property
+    def _problem(self) -> Problem:
+        """An infinite radius gives every pair of nodes, so those wait until they are needed."""
+        return self._with_balls()
+
+    def _with_balls(self) -> Problem:
+        assert self._sites
+        members = self._sites.balls().members.sorted()[0]
+        centres, next_node = self._sites.centres, self._sites.next_nodes()
+        return replace(self._without_members, sets=members, centres=centres, next_node=next_node)
+
+    @property
+    def _nearness(self) -> Nearness:
+        if self._sites:
+            lengths = self.network.lengths
+            return AlongTheNetwork(self._sites, int if lengths is None else kind_of(lengths))
+        if self._table:
+            return InATable(self._problem.sets, self._table, len(self.nodes))
+        advice = either(
+            "Make the instance with Instance.from_radius, or from_matrix with a radius; "
+            "math.inf will do.",
+            "Give a network without --sets, or a table of distances.",
+        )
+        raise InputError(f"These sets have no distances to minimise. {advice}")
 
     def _grade(self, decay: Decay, reach: Reach) -> None:
         decays.check_decay(decay)
@@ -265,20 +476,22 @@ class Instance:
 
     @cached_property
     def weights(self) -> dict[Any, Number]:
+        """``{node: weight}``"""
         return dict(zip(self.nodes, as_list(self.network.weights), strict=True))
 
     @cached_property
     def costs(self) -> dict[Any, Number]:
+        """``{name: cost}``, for each set."""
         return dict(zip(self.names, as_list(self._costs), strict=True))
 
     @cached_property
     def radii(self) -> dict[Any, Number] | None:
-        """Where each set is a ball around the node of its name."""
+        """``{site: radius}``; None unless the sets come from distances in a network."""
         return dict(zip(self.names, self._sites.radii, strict=True)) if self._sites else None
 
     @cached_property
     def sets(self) -> dict[Any, tuple[Any, ...]]:
-        """Each set's nodes, in the graph's order."""
+        """``{name: nodes}``, with the nodes in the graph's order."""
         rows = (tuple(map(self.nodes.__getitem__, row)) for row in self._problem.sets.rows())
         return dict(zip(self.names, rows, strict=True))
 
@@ -291,8 +504,36 @@ class Instance:
     def _number_of_set(self) -> dict[Any, int]:
         return dict(zip(self.names, range(len(self.names)), strict=True))
 
+    @with_shared_docs
     def model(self, budget: Number | None = None, *, shares: Shares | None = None) -> Model:
-        """The plain model: a 0/1 variable for each set, named as it is, and the value as score."""
+        """State the instance as a `twdp.Model`, to list, count or sample choices.
+
+        It suits sets that overlap little.
+
+        Parameters
+        ----------
+        budget : number, optional
+            The most that the chosen sets may cost.
+        {shares}
+
+        Returns
+        -------
+        twdp.Model
+            It has a 0/1 variable for each set, named as the set is, and the value as its score.
+
+        Raises
+        ------
+        twdp.InputError
+            If the budget or the shares are not valid.
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> import twdp
+        >>> road = twdp.coverage.Instance.from_radius(nx.path_graph(4), radius=1)
+        >>> [result.value for result in twdp.solutions(road.model(budget=1))]
+        [3, 3, 2, 2, 0]
+        """
         problem, unit = with_shares(self._problem, self._weight_unit, checked_shares(shares))
         model = Model()
         model.add_variables(self.names)
@@ -306,7 +547,33 @@ class Instance:
         return model
 
     def pairs_closer_than(self, distance: Number) -> list[tuple[Any, Any]]:
-        """The pairs of sites that are less than this far apart along the edges, taken both ways."""
+        """List the sites that are near each other, to keep the chosen ones apart.
+
+        Parameters
+        ----------
+        distance : number
+            Along the edges, taken both ways.
+
+        Returns
+        -------
+        list of pairs
+            Each two sites that are less than this far apart.
+
+        Raises
+        ------
+        twdp.InputError
+            If there are no edges, or the sets are not named by nodes.
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> from twdp import coverage
+        >>> road = coverage.Instance.from_radius(nx.path_graph(9), radius=1)
+        >>> import twdp
+        >>> apart = twdp.Predicate.each(road.pairs_closer_than(5), lambda a, b: a + b <= 1)
+        >>> coverage.solve(road, 3, constraints=[apart]).value
+        6
+        """
         pairs = close_pairs(self.network, self.names, distance)
         return [(self.names[one], self.names[other]) for one, other in pairs.tolist()]
 
@@ -325,7 +592,8 @@ class Instance:
 
     def __repr__(self) -> str:
         sizes = f"{len(self.nodes):,} nodes, {len(self.names):,} sets"
-        return f"<Instance: {sizes}, frequency {self._problem.frequency:,}>"
+        frequency = f", frequency {self._problem.frequency:,}" if "_problem" in vars(self) else ""
+        return f"<Instance: {sizes}{frequency}>"
 
 
 def _is_one(radius: Any) -> bool:

@@ -7,7 +7,13 @@ from functools import partial
 import numpy as np
 
 from twdp.base.limits import Limits
-from twdp.coverage.formulations import bipartite, paper_sum_tree, serving_model, theorem_18
+from twdp.coverage.formulations import (
+    bipartite,
+    paper_sum_tree,
+    root_paths,
+    serving_model,
+    theorem_18,
+)
 from twdp.coverage.formulations.formulation import Formulation, covering_all, with_rules
 from twdp.coverage.formulations.node_tables import MAX_ENTRIES, node_cells
 from twdp.coverage.methods import obstacles
@@ -48,6 +54,10 @@ class Statements:
         if host.is_cycle:
             if not obstacles.to_arcs(problem):
                 yield from self.as_arcs(f"the sets are arcs of a cycle, of frequency {frequency}")
+            return
+        if problem.next_node is not None and not problem.is_graded:
+            reason = "the sets are paths to the root of a tree"
+            yield self._statement(self._on_forks, "dp", reason, afresh=afresh)
             return
         are_balls = problem.centres is not None
         may_serve = (are_balls or host.is_path) and not obstacles.to_serving(problem)
@@ -113,6 +123,9 @@ class Statements:
         serving_model.check_size(self.problem, self.limits.memory)
         problem, forest = contracted(self.problem, self.host.forest)
         return serving_model.on_forest(problem, self.budget, forest)
+
+    def _on_forks(self, _: float) -> Formulation:
+        return root_paths.on_forks(self.problem, self.budget)
 
     def _on_host_tree(self, _: float) -> Formulation:
         return theorem_18.on_host_tree(self.problem, self.budget, self.host.forest)

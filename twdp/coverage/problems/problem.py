@@ -37,6 +37,7 @@ class Problem:
     shares: np.ndarray | None = None  # in the weights' type
     rules: Rules | None = None
     is_convex: bool = False  # it has centres, and a linear decay that is alike in every direction
+    next_node: np.ndarray | None = None  # where each set runs from its centre to a root; -1 there
 
     @cached_property
     def sets_of(self) -> Ragged:

@@ -50,6 +50,8 @@ def geojson_text(instance: Instance, solution: Solution) -> str:
             "weight": _amount(instance.weights[node]),
             "served_by": _name(site),
         }
+        if node in solution.distances:
+            about["distance"] = _amount(solution.distances[node])
         features.append((places[number[node]], about))
 
     points = np.array([point for point, _ in features]).reshape(-1, 2)
@@ -112,5 +114,7 @@ def _name(label: Hashable) -> str | int:
     return int(label) if isinstance(label, Integral) else str(label)
 
 
-def _amount(number: Any) -> int | float:
+def _amount(number: Any) -> int | float | None:
+    if number is None:
+        return None
     return int(number) if isinstance(number, Integral) else float(number)

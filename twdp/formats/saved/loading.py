@@ -207,7 +207,9 @@ def _solution(document: Mapping[str, Any]) -> Solution:
     values = {
         field.name: decode(document[field.name]) for field in fields(Solution) if field.compare
     }
-    values |= {key: dict(decode(document.get(key, []))) for key in ("served_by", "contributions")}
+    mappings = "served_by", "contributions", "distances"
+    values |= {key: dict(decode(document.get(key, []))) for key in mappings}
+    values["minimized"] = decode(document.get("minimized"))
     return Solution(**{**values, "covered": frozenset(values["covered"])})
 
 

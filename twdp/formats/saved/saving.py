@@ -13,6 +13,7 @@ from typing import Any
 from decompositions.errors import InputError
 from twdp import coverage
 from twdp.base.names import in_stable_order
+from twdp.base.numbers import as_a_budget
 from twdp.base.output import FilePath, check_destination, write_whole
 from twdp.coverage.instances.from_graph import from_text
 from twdp.formats.networks.geojson import geojson_text
@@ -27,10 +28,28 @@ Saveable = coverage.Instance | coverage.Solution | coverage.Curve | Result | Cur
 
 
 def save(thing: Saveable, path: FilePath, instance: coverage.Instance | None = None) -> None:
-    """Write an Instance, a Solution, a Result or a Curve, whole or not at all.
+    """Write an instance or an answer to a file, whole or not at all.
 
-    The name ends in .json, or for all but an instance, in .csv. With its `instance`, a solution
-    may also be a .geojson map.
+    Parameters
+    ----------
+    thing : Instance, Solution, Result or Curve
+        What to save. `load` reads it back from ``.json``.
+    path : path
+        It ends in ``.json``; for all but an instance, in ``.csv``; or for a solution, in
+        ``.geojson``.
+    instance : Instance, optional
+        For a ``.geojson`` map, the instance that was solved.
+
+    Returns
+    -------
+    None
+
+    Raises
+    ------
+    twdp.InputError
+        If this thing cannot be saved in that format, or a map has no coordinates.
+    OSError
+        If the file cannot be written.
     """
     if not isinstance(thing, Saveable):
         raise InputError(
@@ -64,7 +83,9 @@ def _csv(thing: Saveable) -> str:
         pairs = (thing.assignment or {}).items()
         return csv_text(["variable", "value"], ([*map(inert, pair)] for pair in pairs))
     assert not isinstance(thing, coverage.Instance)
-    return csv_text(["cost", "value"], ([*map(_decimal, point)] for point in thing.points))
+    return csv_text(
+        ["cost", "value"], ([as_a_budget(cost), _decimal(value)] for cost, value in thing.points)
+    )
 
 
 def _decimal(number: Any) -> Any:

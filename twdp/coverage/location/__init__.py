@@ -1,0 +1,1 @@
+"""The p-median and the p-center, each as a short series of coverage questions."""
