@@ -52,7 +52,8 @@ def reach_tables(
     # A coastline is drawn as reaches that flow into each other, and would join its rivers.
     are_coast = reaches.saying("feature_type", _COASTLINE)
     are_final = reaches.flags("terminal") | are_coast
-    are_final |= np.isin(next_reach, numbers[are_coast])
+    if are_coast.any():
+        are_final |= np.isin(next_reach, numbers[are_coast])
     # 0 stands for no reach even where some row has it, unless that row has another way to say so.
     are_zero = are_among(targets, ("0", "0.0"))
     if "sequence" in reaches.cells or (are_zero & (next_reach == numbers)).any():

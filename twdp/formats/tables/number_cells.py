@@ -18,6 +18,7 @@ INFINITE = ("inf", "+inf", "infinity", "+infinity", "\u221e")
 
 _DIGITS_OF_A_FLOAT = 15  # up to here, no two decimals share a float
 _ROWS_AT_ONCE = 1 << 18
+_ROWS_SEARCHED_AT_ONCE = 1 << 13  # few, since the first that is found is often enough
 # What programs write for "no data": rows of nines, and the ends of the integer types.
 _NINES = [10**digits - 1 for digits in range(2, 13)]
 _CODES = [
@@ -106,8 +107,8 @@ def no_data_rows(values: np.ndarray, sign: int) -> np.ndarray:
 
 def texts_with(cells: Cells, signs: str) -> Iterator[tuple[int, str]]:
     """Each cell that holds one of the signs, with its row."""
-    for start in range(0, len(cells), _ROWS_AT_ONCE):
-        part = cells[start : start + _ROWS_AT_ONCE]
+    for start in range(0, len(cells), _ROWS_SEARCHED_AT_ONCE):
+        part = cells[start : start + _ROWS_SEARCHED_AT_ONCE]
         if is_packed(part):
             content = part.tobytes()
             if not any(sign.encode()[-1] in content for sign in signs):
