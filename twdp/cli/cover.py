@@ -142,6 +142,7 @@ def cover(
             quota=conditions.quota,
             apart=conditions.apart,
             shares=conditions.shares,
+            connected=conditions.connected,
         )
         if conditions.require or conditions.exclude:
             warn("--require and --exclude are not saved. A column of required sites would be.")

@@ -45,7 +45,9 @@ class Question:
         self.instance, self.constraints = instance, listed(constraints)
         required = [*instance.required, *picked(required, instance.names, "required")]
         self.required = self.numbers_of(required)
-        self.excluded = self.numbers_of(picked(excluded, instance.names, "excluded"))
+        gone = instance._excluded_by_tables
+        excluded = picked(excluded, instance.names, "excluded")
+        self.excluded = self.numbers_of(name for name in excluded if name not in gone)
         if len(both := np.intersect1d(self.required, self.excluded)):
             raise InputError(f"The set {instance.names[both[0]]!r} is both required and excluded.")
         self.is_open = np.ones(len(instance.names), bool)
@@ -74,6 +76,8 @@ class Question:
             name = next(
                 name for name in names if not isinstance(name, Hashable) or name not in number
             )
+            if name in self.instance._excluded_by_tables:
+                raise InputError(f"The set {name!r}{user} is excluded by its table.") from None
             raise InputError(f"There is no set named {name!r}{user}{hint(name, number)}.") from None
 
     def _rules(self) -> Rules:

@@ -500,6 +500,11 @@ class Instance:
         """The sum of the positive weights."""
         return self._total_weight
 
+    @property
+    def _excluded_by_tables(self) -> list[Any]:
+        """These sites are not in the instance, but a caller may still name them."""
+        return [name for reading in self.read for name in reading.excluded]
+
     @cached_property
     def _number_of_set(self) -> dict[Any, int]:
         return dict(zip(self.names, range(len(self.names)), strict=True))
