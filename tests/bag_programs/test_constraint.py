@@ -119,18 +119,22 @@ def test_a_false_claim_is_found():
 def test_a_pick_that_is_no_variable():
     model = model_of(Independent().as_constraint(nx.path_graph(3), [0, 1, "never"]))
     with pytest.warns(twdp.InputWarning, match="may pick 2"):
-        assert twdp.minimize(model, evidence={1: 1}).assignment == {0: 0, 1: 1, "never": 0}
+        assert twdp.maximize(model).assignment == {0: 1, 1: 0, "never": 0}
     with pytest.raises(twdp.InputError, match="may pick 2"):
         twdp.count(model)
 
 
-def test_the_picks_must_settle_the_score():
+def test_of_runs_with_the_same_picks_the_best_counts():
     class Tip(IndependentSet):
         def leaf(self):
-            return [(frozenset(), 0), (frozenset(), 5)]
+            return [(frozenset(), tip) for tip in (3, 0, 5)]
 
-    with pytest.raises(twdp.InputError, match="scores both 1 and 6"):
-        twdp.maximize(model_of(Tip().as_constraint(nx.empty_graph(1), [0])))
+    model = model_of(Tip().as_constraint(nx.empty_graph(1), [0]))
+    for method in "dp", "milp":
+        assert twdp.maximize(model, method=method).value == 6
+        assert twdp.minimize(model, method=method).value == 0
+    assert [each.value for each in twdp.solutions(model)] == [6, 5]
+    assert [each.value for each in twdp.solutions(model, minimize=True)] == [0, 1]
 
 
 def test_too_many_states():

@@ -255,7 +255,7 @@ class BagProgram:
         graph : networkx graph
         picks : collection
             All that the program may pick. Each is a 0/1 variable of the model, which is 1 exactly
-            when it is picked. Runs with the same picks must have the same score.
+            when it is picked. Of runs with the same picks, the best counts.
         max_states : int, optional
             The most states in all steps together.
         name : str, optional

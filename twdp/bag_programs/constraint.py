@@ -1,5 +1,6 @@
 """A bag program on one graph, as a constraint on the variables that it picks."""
 
+import copy
 import math
 import reprlib
 from collections import Counter, defaultdict
@@ -23,11 +24,11 @@ if TYPE_CHECKING:
 
     from twdp.bag_programs.bag_program import BagProgram
 
-_SAME_SCORE = 1e-9  # as a share: floats that are added in another order may differ
-
 
 class ProgramConstraint(OnGraph):
     """What `BagProgram.as_constraint` returns. It keeps its states from one query to the next."""
+
+    _sign_ = 1
 
     def __init__(
         self,
@@ -62,22 +63,16 @@ class ProgramConstraint(OnGraph):
         return bool(self._runs_(assignment))
 
     def score_of(self, assignment: Assignment) -> Any:
-        """The total score of such a run."""
+        """The greatest total score of such a run."""
         return self._worth_(assignment)
 
     def _worth_(self, assignment: Assignment) -> Any:
-        if not (scores := self._runs_(assignment)):
-            return -math.inf
-        least, most = min(scores), max(scores)
-        if least != most and not (
-            isinstance(most - least, float) and math.isclose(least, most, abs_tol=_SAME_SCORE)
-        ):
-            picked = [pick for pick in self.scope if assignment[pick]]
-            raise InputError(
-                f"{self!r} scores both {least} and {most} by picking {reprlib.repr(picked)}. In a "
-                "model, the picks must settle the score: pick whatever else it depends on."
-            )
-        return most
+        return (max if self._sign_ > 0 else min)(self._runs_(assignment), default=-math.inf)
+
+    def _seeking_(self, sign: int) -> "ProgramConstraint":
+        same = copy.copy(self)
+        same._sign_ = sign
+        return same
 
     def _runs_(self, assignment: Assignment) -> Counter[Any]:
         """How many runs pick just the variables that are 1, by their scores.

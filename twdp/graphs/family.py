@@ -50,6 +50,11 @@ class Family(OnGraph):
         self._ends_ = [(self._number_[edge[0]], self._number_[edge[1]]) for edge in edges]
         self._hub_ = len(self._nodes_)
 
+    def __repr__(self) -> str:
+        label = f"{self.name}: " if self.name else ""
+        sizes = f"{len(self._nodes_):,} nodes and {len(self._ends_):,} edges"
+        return f"<{label}{type(self).__name__} on {sizes}>"
+
     @property
     def _may_score_(self) -> bool:
         return False

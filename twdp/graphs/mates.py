@@ -22,6 +22,7 @@ from twdp.graphs.packing import (
 from twdp.graphs.partitions import catalan
 
 _FULL, _FIRST = 1, 2
+_STATES_IF_NO_END = 1.3  # with no edge or with two, but many nodes can only be one of those
 
 
 class Mates(NamedTuple):
@@ -59,27 +60,29 @@ class Mates(NamedTuple):
             else:
                 mates = with_label(with_label(mates, far_u - 1, far_v), far_v - 1, far_u)
         missed = meeting.required & ~full
-        if closed > 1 or (labelled(mates) | missed) & ~meeting.kept:
+        passed_by = meeting.nearly_done & ~full & ~labelled(mates)  # they can take no edge either
+        if closed > 1 or (labelled(mates) | missed) & ~meeting.kept or passed_by & missed:
             return DEAD
         if closed and (mates or missed or not meeting.has_all_required):
             return DEAD
-        return mates, full & meeting.kept | flags & labelled(mates) * _FIRST, closed
+        return mates, (full | passed_by) & meeting.kept | flags & labelled(mates) * _FIRST, closed
 
     def accepts(self, state: State) -> bool:
         return state[2] == 1
 
     def typical_count(self, required: int, others: int) -> float:
-        count = required + others
+        count, directions = required + others, 1 + self.is_directed
         return sum(
             math.comb(count, 2 * stretches)
             * catalan(stretches)
-            * (1 + self.is_directed) ** stretches
+            * directions**stretches
+            * _STATES_IF_NO_END ** (count - 2 * stretches)
             for stretches in range(count // 2 + 1)
         )
 
     @property
     def agreement(self) -> float:
-        return 0.7
+        return 0.75
 
     def described(self, state: State, names: Sequence[str]) -> str:
         mates, flags, closed = state

@@ -27,6 +27,7 @@ class Meeting(NamedTuple):
     kept: int
     required: int
     has_all_required: int  # whether no required node lies wholly outside the two sides
+    nearly_done: int = 0  # the kept nodes with just one more edge to come
 
 
 class Kind(Protocol):

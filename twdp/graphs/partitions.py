@@ -74,11 +74,14 @@ class Partitions(NamedTuple):
             marks |= 1 << 4 * (label(labels, first_of(old_marks)) - 1)
             old_marks &= old_marks - 1
         # Leaders come first, so a group leaves the bag when its leader does.
-        leaving = ALL & ~labelled(labels ^ OWN_LABELS) & ~kept
+        leaders = ALL & ~labelled(labels ^ OWN_LABELS)
+        leaving = leaders & ~kept
         if self.allows_strays:
             if meeting.has_all_required and size_of(marks) == 1:  # the rest no longer matters
                 return OWN_LABELS & kept, 0, 1
             return DEAD if leaving & marks else (labels & kept, marks, 0)
+        if marks and self.most_pieces == 1:  # all groups must end up in the marked one
+            marks = leaders
         if self.needs_marks and leaving & ~marks:
             return DEAD
         closed += size_of(leaving)

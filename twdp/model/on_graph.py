@@ -1,5 +1,6 @@
 """Constraints that need more than a value for each vertex: a state for each bag of a graph."""
 
+import copy
 import reprlib
 from collections.abc import Hashable, Iterable
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 from decompositions.errors import InputError
 from twdp.base.names import hint
 from twdp.model.interface import Constraint, Domains
+from twdp.model.model import Model
 
 
 class OnGraph(Constraint):
@@ -20,6 +22,10 @@ class OnGraph(Constraint):
     def _ambiguity_(self) -> str | None:
         """Why its states may reach one solution in several ways, if they may."""
         return None
+
+    def _seeking_(self, sign: int) -> "OnGraph":
+        """The same rule, for which the way with the greatest `sign` times the score counts."""
+        return self
 
     def _bound_to_(self, domains: Domains) -> None:
         checked: tuple[Any, ...] = ()
@@ -47,6 +53,17 @@ def require_graph(graph: Any) -> None:
 def is_ambiguous(constraints: Iterable[Constraint]) -> bool:
     """Whether the engine may find one solution several times."""
     return any(isinstance(each, OnGraph) and each._ambiguity_() for each in constraints)
+
+
+def seeking(model: Model, sign: int) -> Model:
+    """The model to check an answer against. Of several ways to one solution, the best counts."""
+    if sign > 0 or not is_ambiguous(model.constraints):
+        return model
+    same = copy.copy(model)
+    same.constraints = [
+        each._seeking_(sign) if isinstance(each, OnGraph) else each for each in model.constraints
+    ]
+    return same
 
 
 def require_unambiguous(constraints: Iterable[Constraint]) -> None:

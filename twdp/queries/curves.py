@@ -59,7 +59,7 @@ class Curve(BudgetCurve):
 
     def _result_of(self, at: int, budget: int | Fraction | None = None) -> Result:
         value, digits = self._frontier.solution(at)
-        return result_of(self._model, self._lowered, self._sign * value, digits, budget)
+        return result_of(self._model, self._lowered, self._sign * value, digits, self._sign, budget)
 
     def _value(self, at: int) -> Any:
         return self._lowered.unit.amount(self._sign * self._frontier.values[at].item())

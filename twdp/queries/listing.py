@@ -59,13 +59,13 @@ def solutions(
     def results() -> Iterator[Result]:
         best, seen = None, set()
         for total, digits in ranking.ranked(job, limits):
-            result = result_of(model, lowered, sign * total, digits)
-            if result.assignment is None:
-                return
             if may_repeat:
-                if (values := tuple(result.assignment.values())) in seen:
+                if (values := tuple(lowered.assignment(digits).values())) in seen:
                     continue
                 seen.add(values)
+            result = result_of(model, lowered, sign * total, digits, sign)
+            if result.assignment is None:
+                return
             best = result.value if best is None else best
             # Equal sums of long floats can differ in their last digit.
             is_tied = lowered.magnitude and math.isclose(result.value, best, rel_tol=_LAST_DIGIT)

@@ -73,7 +73,9 @@ class OptimumTask(Task[Lowered, Result]):
     def by_dp(self, candidate: Candidate[Lowered]) -> Outcome[Result]:
         result, width = Result(), candidate.job.whole.width
         if found := optimum.optimise(candidate.job, self.limits):
-            result = result_of(self._model, candidate.form, self._sign * found.value, found.digits)
+            result = result_of(
+                self._model, candidate.form, self._sign * found.value, found.digits, self._sign
+            )
         reason = f"the model is tree-like, of width {width}"
         return Outcome(replace(result, bound=result.value), "dp", reason, width)
 
@@ -101,7 +103,7 @@ class OptimumTask(Task[Lowered, Result]):
         objective, digits = self._encoding.program.objective, self._encoding.digits(search.best)
         worth = self._sign * objective.worth(objective.gain(search.best))
         total = float(worth) if objective.is_rounded else int(worth)
-        result = result_of(self._model, self._encoding.lowered, total, digits)
+        result = result_of(self._model, self._encoding.lowered, total, digits, self._sign)
         if search.is_settled:
             return replace(result, method="milp", bound=result.value)
         return replace(result, method="milp", status="feasible", bound=self._amount(search.bound))

@@ -13,6 +13,7 @@ from decompositions.errors import InputError
 from twdp.base.numbers import exact
 from twdp.lowering.lowered import Lowered
 from twdp.model.model import Model, cutoff_of
+from twdp.model.on_graph import seeking
 from twdp.solving.checking import Claim, check
 
 
@@ -86,13 +87,14 @@ def result_of(
     lowered: Lowered,
     total: int | float,
     digits: np.ndarray,
+    sign: int,
     budget: int | Fraction | None = None,
 ) -> Result:
     """What a method found, once it has passed the check. Its value is worked out afresh."""
     cutoff = cutoff_of(model)
     if cutoff is not None and exact(total, "The total") * lowered.unit.size >= cutoff:
         return Result()
-    assignment = lowered.assignment(digits)
+    model, assignment = seeking(model, sign), lowered.assignment(digits)
     value = model.evaluate(assignment)
     check(
         model,

@@ -15,6 +15,7 @@ _TURNS_AT_ONCE = 2**17
 _FLOOR = 0.1  # of a join's mean pairs: changes to far cheaper joins hardly count
 _TURNS_PER_PAIR = 0.1  # which takes about a fifth of the time that the pairs do
 _MOST_TURNS = 10**7
+_TURNS_BEFORE_GIVING_UP, _MOST_GAIN = 500_000, 10  # if still so many times beyond the allowance
 
 
 def improved(joins: JoinTree, slowdown: float, allowance: Allowance) -> JoinTree:
@@ -22,7 +23,9 @@ def improved(joins: JoinTree, slowdown: float, allowance: Allowance) -> JoinTree
     first = (joins.items + 1) // 2
     random, best, length, spent = np.random.default_rng(0), joins, 8 * first, 0
     while joins.items > 3:
-        at_stake = min(best.work, allowance.most_pairs) * slowdown
+        if spent > _TURNS_BEFORE_GIVING_UP and best.work > _MOST_GAIN * allowance.pairs_left:
+            break
+        at_stake = min(best.work, allowance.pairs_left) * slowdown
         if spent + length > (allowed := min(_TURNS_PER_PAIR * at_stake, _MOST_TURNS)):
             break
         length = int(allowed - spent) if spent + 5 * length > allowed else length

@@ -13,7 +13,7 @@ import numpy as np
 
 from twdp.base.ragged import Ragged
 from twdp.engine.flat.bag_tree import BagTree
-from twdp.graphs.family import ALONE, NO_VARIABLE, Family, Options, Part
+from twdp.graphs.family import ALONE, LOOP, NO_VARIABLE, Family, Options, Part
 from twdp.graphs.packing import SLOTS, Kind, Meeting, State, label
 from twdp.lowering.bag_states import readers
 from twdp.lowering.bag_states.allowance import Allowance, TooMuch
@@ -25,7 +25,7 @@ from twdp.lowering.draft import Draft
 from twdp.model.interface import Domains, Relation
 from twdp.model.numbering import Numbering
 
-_OVERESTIMATE = 4  # the estimate of pairs is seldom so many times too high
+_TOO_MANY_NODES = f"more than the {SLOTS} nodes at a time that twdp can hold"
 
 
 class _Start(NamedTuple):
@@ -58,6 +58,10 @@ class FamilyThread:
         self.variable_of_part = variables[[part.variable for part in self._parts]]
         self._nodes = Ragged.of([part.nodes for part in self._parts])
         self.nodes = self._nodes.where(self._nodes.items < hub)  # the hub may be in any bag
+        loops = [part.nodes[0] for part in self._parts if part.options == LOOP]
+        self._ends_at = np.bincount(
+            np.append(self._nodes.items, loops).astype(int), minlength=hub + 1
+        )
         self._lister = Lister(self._kind, allowance.charge)
         self._starts: dict[Any, _Start] = {}
         self._options = np.array([len(part.options) for part in self._parts], float)
@@ -94,27 +98,29 @@ class FamilyThread:
         tree = BagTree(growing.parent, np.append(homes, reading.homes))
         joins = self._first_joins(tree, reading.nodes)
         if joins is None:
-            raise TooMuch(f"more than the {SLOTS} nodes at a time that twdp can hold")
+            raise TooMuch(_TOO_MANY_NODES)
         joins = joins.within(old_bags - 1, old_bags) if is_alone else joins
         joins = improved(joins, slowdown, self._allowance)
-        self._allowance.require_room(joins.work / _OVERESTIMATE)
+        self._allowance.require_room(joins.work)
         parts = self._parts + [Part(tuple(nodes), ALONE) for nodes in reading.nodes.rows()]
         order, rank, meetings = self._meetings(joins)
         starts = [self._start(part, rank) for part in parts]
-        sets, moves = [start.number for start in starts] + [NONE] * len(order), []
-        for item, (left, right), meeting in zip(
-            order.tolist(), joins.operands[order].tolist(), meetings, strict=True
-        ):
+        sets, triples, moves = [start.number for start in starts] + [NONE] * len(order), [], []
+        operands, known = joins.operands[order].tolist(), self._lister.sets
+        for item, (left, right), meeting in zip(order.tolist(), operands, meetings, strict=True):
+            if len(known[sets[left]]) < len(known[sets[right]]):  # the right side is sorted
+                left, right, meeting = right, left, Meeting(meeting[1], meeting[0], *meeting[2:])
             sets[item], rows = self._lister.joined(sets[left], sets[right], meeting)
+            triples.append((left, right, item))
             moves.append(draft.add_moves(rows))
 
         first = len(draft.sizes)  # the variable of item 0
-        draft.sizes += [max(len(self._lister.sets[each]), 1) for each in sets]
+        draft.sizes += [max(len(known[each]), 1) for each in sets]
         scopes, tables, tied = self._ties(parts, starts, rank, reading.variables, draft, first)
         growing.add_factors(scopes, tables, old_bags + tied, self._origin)
-        triples = first + np.column_stack([joins.operands[order], order])
-        growing.add_factors(Ragged.of_matrix(triples), moves, old_bags + order, self._origin)
-        accepted = tuple(map(self._kind.accepts, self._lister.sets[sets[-1]].tolist()))
+        scopes = Ragged.of_matrix(first + np.array(triples, np.int32).reshape(-1, 3))
+        growing.add_factors(scopes, moves, old_bags + order, self._origin)
+        accepted = tuple(map(self._kind.accepts, known[sets[-1]].tolist()))
         verdict = draft.add_table(Relation(allowed=accepted or (False,)))
         last = joins.items - 1
         growing.add_factors(Ragged.of([[first + last]]), [verdict], [joins.bag[last]], self._origin)
@@ -136,13 +142,18 @@ class FamilyThread:
         )
         by_rank = np.argsort(-leaves_at, kind="stable")
         rank = np.argsort(by_rank)
-        ranked = np.sort(np.where(is_filled, rank[border], len(rank)), axis=1).astype(np.int32)
+        ranked = np.where(is_filled, rank[border], len(rank)).astype(np.int32)
+        by_slot = np.argsort(ranked, axis=1)
+        ranked = np.take_along_axis(ranked, by_slot, axis=1)
         seen = (self._is_required[border] & is_filled).sum(axis=1)
         rows = np.zeros((len(order), len(Meeting._fields)), np.int64)
         required = self._is_required[by_rank]
         find_meetings(joins.operands, joins.size, ranked, order, required, seen, rows)
+        to_come = self._ends_at[border] - joins.touches[: joins.items]
+        is_nearly_done = np.take_along_axis(is_filled & (to_come == 1), by_slot, axis=1)
+        rows[:, -1] = is_nearly_done[order, :SLOTS] @ 16 ** np.arange(SLOTS)
         if (rows >> 4 * SLOTS).any():
-            raise TooMuch(f"more than the {SLOTS} nodes at a time that twdp can hold")
+            raise TooMuch(_TOO_MANY_NODES)
         return order, rank.tolist(), map(Meeting._make, rows.tolist())
 
     def _start(self, part: Part, rank: list[int]) -> _Start:

@@ -12,7 +12,7 @@ from twdp.engine.flat.bag_tree import BagTree
 from twdp.engine.flat.forest import eliminate
 from twdp.graphs.family import Family
 from twdp.lowering import sum_tree
-from twdp.lowering.bag_states.allowance import SECONDS_PER_PAIR, Allowance, TooMuch, refusal
+from twdp.lowering.bag_states.allowance import SECONDS_PER_PAIR, Allowance, TooMuch, TooWide
 from twdp.lowering.bag_states.families import FamilyThread
 from twdp.lowering.bag_states.growing import GrowingTree
 from twdp.lowering.bag_states.interactions import Interactions, Rest, Thread
@@ -23,10 +23,10 @@ from twdp.model.interface import Tabulation
 from twdp.model.numbering import Numbering
 from twdp.model.on_graph import OnGraph
 
-_SEARCH_SECONDS = 0.004, 0.03, 0.2, 1.0
+# Ever longer searches, each with the width from which no longer one would bring it within reach.
+_SEARCHES = (0.004, 60), (0.03, 24), (0.2, 14), (1.0, 0)
 _SEARCH_SHARE = 0.01  # of the seconds at stake, beyond which no longer search follows
 _SECONDS_PER_CELL = 3e-10
-_HOPELESS_WIDTH = 40
 _PAIRS_PER_FOLD_PAIR = 60  # that are listed in the time of one pair of a fold's states
 
 
@@ -109,7 +109,7 @@ class Threads:
             math.inf,
             len(graph.sizes),
         )
-        for seconds in _SEARCH_SECONDS:
+        for seconds, hopeless in _SEARCHES:
             found = eliminate(graph.scopes, graph.sizes, pair_seconds, self._check_time, seconds)
             forests = [found]
             if best is None and found.width > 2:
@@ -123,8 +123,8 @@ class Threads:
                 cost += forest.cells * _SECONDS_PER_CELL * rest.slowdown * graph.has_others
                 if best is None or cost < least:
                     best, least = tree, cost
-            at_stake = min(least, self._allowance.most_pairs * pair_seconds)
-            if seconds > _SEARCH_SHARE * at_stake or width > _HOPELESS_WIDTH:
+            at_stake = min(least, self._allowance.pairs_left * pair_seconds)
+            if seconds > _SEARCH_SHARE * at_stake or width >= hopeless:
                 break
         assert best
         return best, width
@@ -144,4 +144,4 @@ class Threads:
             if width is None:
                 sizes = np.full(len(thread.variable_of_node), 2)
                 width = eliminate(thread.nodes, sizes, 1, self._check_time, 0.03).width
-            raise refusal(thread.constraint, width, cause) from None
+            raise TooWide.of(thread.constraint, width, cause) from None

@@ -2,8 +2,8 @@
 
 Each edge is two arcs, of which one at most is in use. Each node in use is a root, or is entered by
 one arc. That allows stray cycles, so every such node also takes one unit of a flow along the arcs.
-With a flow of its own for each required node, the bound is nearly exact; on a large graph they
-must share flows, which makes it weaker.
+Where few nodes are required, each has a flow of its own, which makes the bound nearly exact. Where
+many are, the arcs alone bound well, and one flow is far quicker.
 """
 
 from dataclasses import replace
@@ -17,7 +17,8 @@ from twdp.graphs.paths import Cycle, Path
 from twdp.graphs.pieces import Connected, Forest, Joins, Tree
 from twdp.lowering.integer_program.matrix import IntegerProgram, Rows, summable
 
-_MOST_FLOW_COLUMNS = 40_000
+_MOST_FLOW_COLUMNS = 100_000
+_FEW_NODES = 1 / 5  # of all
 
 _Term = tuple[np.ndarray | int, np.ndarray, np.ndarray | int]  # rows, columns, coefficients
 
@@ -128,6 +129,7 @@ def with_flow(
         built.rows(np.array([-1]), (0, chosen, -1))
 
     flows = min(len(required), max(_MOST_FLOW_COLUMNS // max(len(arcs), 1), 1))
+    flows = flows if len(required) <= _FEW_NODES * count else 1
     groups = np.array_split(required, flows) if flows else []
     others = np.setdiff1d(nodes, required)
     real, starts = np.flatnonzero(tail != head), np.flatnonzero(may_be_root)
