@@ -25,6 +25,7 @@ SUITES = {
     "summing": "Sums",
     "counting": "Counting formulas",
     "windows": "Windows and equations",
+    "connectivity": "Trees, paths and connected choices",
     "cluster": "Clusters",
     "decomposing": "Decompositions",
     "startup": "Start-up",

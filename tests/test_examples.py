@@ -5,6 +5,7 @@ import runpy
 from pathlib import Path
 
 import networkx as nx
+import numpy as np
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 
@@ -47,3 +48,21 @@ def test_dominating_set():
 
 def test_new_family():
     assert run("new_family")["throws"] == (6**100 + 6) // 7  # by the seventh roots of unity
+
+
+def test_reliability():
+    example = run("reliability")
+    pipes, without, works = example["pipes"], example["without"], example["WORKS"]
+    random, trials = np.random.default_rng(0), 2000
+    arrivals = 0
+    for draws in random.random((trials, pipes.number_of_edges())):
+        broken = [pipe for pipe, draw in zip(pipes.edges, draws, strict=True) if draw > works]
+        arrivals += nx.has_path(nx.restricted_view(pipes, [], broken), "tank", "hospital")
+    assert abs(arrivals / trials - example["reliability"]) < 0.015
+    assert [pipe for pipe in without if not without[pipe]] == list(nx.bridges(pipes))
+
+
+def test_radial_feeder():
+    example = run("radial_feeder")
+    assert example["settings"] == round(nx.number_of_spanning_trees(example["feeder"])) == 50751
+    assert [repair.value for repair in example["repairs"]] == [2, 2, 2]  # three ties cross the cut

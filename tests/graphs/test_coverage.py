@@ -1,5 +1,6 @@
 """Sites that are one piece of the network."""
 
+import json
 from itertools import combinations
 
 import networkx as nx
@@ -10,6 +11,7 @@ from hypothesis import strategies as st
 from tests.bag_programs.test_constraint import Independent
 from tests.graphs.test_families import EXAMPLES
 from twdp import coverage, graphs
+from twdp.cli.app import run
 
 
 @pytest.mark.parametrize("method", ["auto", "dp", "milp"])
@@ -50,3 +52,18 @@ def test_against_brute_force(method, seed, chords, radius, budget, data):
     assert best is None or worth(found.selected) == best
     if method == "dp":
         assert coverage.curve(instance, 6, **options).value_at(budget) == best
+
+
+def test_on_the_command_line(tmp_path, capsys):
+    (tmp_path / "edges.csv").write_text("source,target\na,b\nb,c\nc,d\nd,e\ne,f\n")
+    (tmp_path / "sites.csv").write_text("site\nb\ne\n")
+    command = ["cover", "--edges", str(tmp_path / "edges.csv"), "--radius", "1", "--budget", "2"]
+
+    def answer(*more):
+        assert run([*command, "--json", *more]) == 0
+        out, err = capsys.readouterr()
+        return json.loads(out)["value"], "No edge joins two sites" in err
+
+    assert answer() == (6, False)
+    assert answer("--connected") == (4, False)
+    assert answer("--connected", "--sites", str(tmp_path / "sites.csv")) == (3, True)
