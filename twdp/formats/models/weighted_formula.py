@@ -18,6 +18,7 @@ import numpy as np
 
 from decompositions.errors import InputError, LimitError
 from twdp.base.limits import shared_time_limit
+from twdp.base.shared_docs import with_shared_docs
 from twdp.formats.models.limits import MAX_VARIABLES
 from twdp.model.families import Parity
 from twdp.model.model import Model
@@ -63,13 +64,13 @@ class WeightedFormula:
                 model.add(Table([variable], np.array(scores), name=f"weights of {variable}"))
         return model
 
+    @with_shared_docs
     def marginals(self, **options: Unpack[Options]) -> dict[Any, dict[Any, float]]:
         """Give each value's share of the weighted count.
 
         Parameters
         ----------
-        **options
-            ``evidence``, ``memory``, ``time_limit`` and the other keywords of `twdp.count`.
+        {options}
 
         Returns
         -------
@@ -89,13 +90,13 @@ class WeightedFormula:
             )
         return summing.marginals(self.scored(), **options)
 
+    @with_shared_docs
     def count(self, **options: Unpack[Options]) -> Decimal:
         """Add up the weights of all solutions.
 
         Parameters
         ----------
-        **options
-            ``evidence``, ``memory``, ``time_limit`` and the other keywords of `twdp.count`.
+        {options}
 
         Returns
         -------
