@@ -14,7 +14,7 @@ from twdp.base.signals import STEP, STOP
 from twdp.engine.plan.offsets import Offsets, origins, row_pairs
 from twdp.engine.plan.row_sizes import HEADER
 from twdp.engine.tables.dispatch import method
-from twdp.engine.tables.rows import NO_ROOM, Rows, row_span
+from twdp.engine.tables.rows import NO_ROOM, RowStore, row_span
 from twdp.engine.tables.scaling import Scales, keep_in_range
 from twdp.engine.tables.semirings import Semiring, plus, times
 
@@ -54,7 +54,7 @@ class Form(Protocol):
         self,
         ring: Semiring,
         offsets: Offsets,
-        rows: Rows,
+        rows: RowStore,
         pairs: range,
         target: Target,
         signal: np.ndarray,
@@ -69,7 +69,7 @@ class Dense(NamedTuple):
         self,
         ring: Semiring,
         offsets: Offsets,
-        rows: Rows,
+        rows: RowStore,
         pairs: range,
         target: Target,
         signal: np.ndarray,
@@ -140,7 +140,7 @@ class Listed(NamedTuple):
         self,
         ring: Semiring,
         offsets: Offsets,
-        rows: Rows,
+        rows: RowStore,
         pairs: range,
         target: Target,
         signal: np.ndarray,
@@ -171,7 +171,7 @@ class Listed(NamedTuple):
 @subroutine
 def _merge(
     ring: Semiring,
-    rows: Rows,
+    rows: RowStore,
     start: int,
     end: int,
     point: int,
@@ -223,7 +223,7 @@ def _is_worth(ring: Semiring, value: Any, charge: float, floor: float) -> bool:
 def fill_rows(
     ring: Semiring,
     offsets: Offsets,
-    rows: Rows,
+    rows: RowStore,
     form: Form,
     scales: Scales | None,
     row: int,

@@ -16,7 +16,7 @@ from twdp.engine.plan.placement import Keep
 from twdp.engine.plan.schedule import Schedule
 from twdp.engine.tables.budget_join import Dense, Pruning, Target, join
 from twdp.engine.tables.row_run import RowRun, unpruned
-from twdp.engine.tables.rows import NO_ROOM, Rows, row_span
+from twdp.engine.tables.rows import NO_ROOM, RowStore, row_span
 from twdp.engine.tables.semirings import Semiring, SumProduct
 
 
@@ -28,7 +28,7 @@ class _Carrying(NamedTuple):
         self,
         ring: Semiring,
         offsets: Offsets,
-        rows: Rows,
+        rows: RowStore,
         pairs: range,
         target: Target,
         signal: np.ndarray,

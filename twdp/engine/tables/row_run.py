@@ -27,7 +27,7 @@ from twdp.engine.plan.row_sizes import (
 )
 from twdp.engine.plan.schedule import Schedule
 from twdp.engine.tables.budget_join import Dense, Form, Listed, Pruning, fill_rows
-from twdp.engine.tables.rows import Rows
+from twdp.engine.tables.rows import RowStore
 from twdp.engine.tables.scaling import Scales
 from twdp.engine.tables.semirings import Semiring, cell_type, one
 
@@ -131,7 +131,7 @@ class RowRun:
         base = np.empty(len(self.schedule.tables), np.int64)
         base[: self.schedule.unit] = flat.tables.start[flat.table_of]
         base[self.schedule.unit] = len(allowed) - 1
-        self.store = Rows(values, spent, headers, base)
+        self.store = RowStore(values, spent, headers, base)
 
     def _run_all(self, signal: np.ndarray) -> None:
         count, consumers = len(self.offsets.steps), None

@@ -16,7 +16,7 @@ from twdp.engine.tables.traceback import Ways
 NO_ROOM = -1
 
 
-class Rows(NamedTuple):
+class RowStore(NamedTuple):
     values: np.ndarray
     spent: np.ndarray  # for each point of listed rows; empty for dense rows
     headers: np.ndarray  # row r has the points from headers[r].start to headers[r + 1].start
@@ -59,20 +59,20 @@ class Rows(NamedTuple):
 
 
 @shared
-def row_span(rows: Rows, row: int) -> tuple[int, int]:
+def row_span(rows: RowStore, row: int) -> tuple[int, int]:
     start, end = rows.headers[np.uint64(row)]["start"], rows.headers[np.uint64(row + 1)]["start"]
     return np.int64(start), np.int64(end)  # type: ignore[return-value]
 
 
 @shared
-def _spent_at(rows: Rows, row: int, point: int) -> int:
+def _spent_at(rows: RowStore, row: int, point: int) -> int:
     if len(rows.spent):
         return rows.spent[point]
     return rows.headers[row]["least_spent"] + (point - row_span(rows, row)[0])
 
 
 @subroutine
-def _point_of(rows: Rows, row: int, spent: int) -> int:
+def _point_of(rows: RowStore, row: int, spent: int) -> int:
     """The row's point for this amount, or -1."""
     start, end = row_span(rows, row)
     if not len(rows.spent):

@@ -21,7 +21,7 @@ from twdp.engine.tables.masses import (
     steps_to_visit,
     tally,
 )
-from twdp.engine.tables.rows import Rows, row_span
+from twdp.engine.tables.rows import RowStore, row_span
 from twdp.engine.tables.runs import Run
 from twdp.engine.tables.semirings import Semiring, inverse, one, plain, times
 
@@ -198,7 +198,7 @@ def _share_run(
 
 
 class _OverRows(NamedTuple):
-    store: Rows
+    store: RowStore
     inverses: np.ndarray  # of the weights of one row
     scale: np.ndarray
 
@@ -234,7 +234,7 @@ class _Row(NamedTuple):
 
 
 @subroutine
-def _row(rows: Rows, masses: Masses, table: int, cell: int) -> _Row:
+def _row(rows: RowStore, masses: Masses, table: int, cell: int) -> _Row:
     row, shift = rows.base[table] + cell, masses.shift[table]
     start, end = row_span(rows, row)
     mine = masses.points[start + shift : end + shift]

@@ -41,7 +41,7 @@ class Ways(NamedTuple):
 
 
 class Store(Protocol):
-    """Filled tables, `Cells` or `Rows`. Each number in them is a point of some table's cell."""
+    """Filled tables, `Cells` or `RowStore`. Each number in them is a point of some table's cell."""
 
     @property
     def values(self) -> np.ndarray: ...
