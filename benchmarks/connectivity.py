@@ -8,7 +8,6 @@ import csv
 import gzip
 import io
 import math
-import random
 import subprocess
 import sys
 import tarfile
@@ -20,12 +19,13 @@ from pathlib import Path
 import networkx as nx
 
 import twdp
+from benchmarks.edge_order import searched_order
 from benchmarks.harness import Row, format_seconds, in_own_process, peak_bytes, race, timed, within
 from benchmarks.instances import DATA
 from twdp import graphs
 
 RELEASE = "6994313"  # the commit of 0.2.0
-STEINER_SECONDS, STEINER_BYTES, PEER_SECONDS = 30, 4 * 10**9, 60
+STEINER_SECONDS, STEINER_BYTES, PEER_SECONDS = 30, 4 * 10**9, 20
 WORKS = 0.99  # the chance of each pipe
 CORNER_PATHS = {11: 1568758030464750013214100, 12: 182413291514248049241470885236}
 HAMILTONIAN_CYCLES = {12: 1076226888605605706}  # a grid of odd side has none
@@ -133,7 +133,7 @@ def steiner() -> Iterator[Row]:
                 solved.append(is_solved)
                 continue
             # It need only run for long enough to show whether it is ten times slower.
-            peer_seconds, peer_value = _steiner_by_release(path, old, max(30 * seconds, 2))
+            peer_seconds, peer_value = _steiner_by_release(path, old, max(15 * seconds, 2))
             assert peer_value in (None, optimum)
             peer = f"0.2.0{'' if peer_value else ', unsolved in'} {format_seconds(peer_seconds)}"
             row = race(work, seconds, peer, peer_seconds, 10)
@@ -261,40 +261,13 @@ def _reliability_by_graphillion(graph: nx.MultiGraph) -> tuple[float, float, str
     simple = nx.Graph(graph)  # parallel pipes become one that is likelier to work
     chances = {edge: 1 - (1 - WORKS) ** graph.number_of_edges(*edge) for edge in simple.edges}
     chances |= {edge[::-1]: chance for edge, chance in chances.items()}
-    starts = random.Random(0).sample(list(simple), 12)
-    _, order = min(_swept(simple, start) for start in starts)
-    place = {node: at for at, node in enumerate(order)}
-    edges = sorted(simple.edges, key=lambda edge: sorted(map(place.get, edge), reverse=True))
+    edges = searched_order(simple)
 
     def reliability() -> float:
         GraphSet.set_universe(edges, traversal="as-is")
         return GraphSet.reliability({edge: chances[edge] for edge in edges}, list(simple))
 
     return *timed(reliability, 2), "a searched order"
-
-
-def _swept(graph: nx.Graph, start, beam: int = 200) -> tuple[float, list]:
-    """An order of the nodes with small frontiers, by beam search, after its rough cost."""
-    nodes = list(graph)
-    number = {node: at for at, node in enumerate(nodes)}
-    neighbours = [[number[other] for other in graph[node]] for node in nodes]
-    near = [sum(1 << other for other in each) for each in neighbours]
-    first = number[start]
-    sweeps = {1 << first: (0.0, [first], [first])}  # by the nodes done: cost, frontier, order
-    for _ in nodes[1:]:
-        longer = {}
-        for done, (cost, frontier, order) in sweeps.items():
-            for node in {v for u in frontier for v in neighbours[u] if not done >> v & 1}:
-                now = done | 1 << node
-                rest = [each for each in [*frontier, node] if near[each] & ~now]
-                ahead = sum((near[each] & ~now).bit_count() for each in rest)
-                longer.setdefault(
-                    now, (len(rest), ahead, cost + 3.5 ** len(rest), rest, order, node)
-                )
-        best = sorted(longer.items(), key=lambda item: item[1][:3])[:beam]
-        sweeps = {now: (cost, rest, [*order, v]) for now, (_, _, cost, rest, order, v) in best}
-    ((cost, _, order),) = sweeps.values()
-    return cost, [nodes[at] for at in order]
 
 
 def _connected_by_scip(graph: nx.Graph, count: int, seconds: float) -> tuple[float, bool]:
