@@ -13,7 +13,7 @@ from twdp.bag_programs.constraint import ProgramConstraint
 from twdp.bag_programs.listing import Listing
 from twdp.bag_programs.nice_steps import steps_of
 from twdp.base.names import in_stable_order
-from twdp.model.constraints import Assignment
+from twdp.model.interface import Assignment
 from twdp.model.model import Model, with_sum_trees
 from twdp.model.on_graph import require_graph
 from twdp.queries.listing import solutions

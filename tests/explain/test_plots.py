@@ -131,3 +131,12 @@ def test_the_explain_command(tmp_path, capsys):
         assert run(["explain", f"{EXAMPLES}/models/{name}", f"--output={output}"]) == 0
     assert run(["explain", f"{EXAMPLES}/feeder/instance.json", "--budget=9", f"-o{output}"]) == 3
     assert "too large to show" in capsys.readouterr().err
+
+
+def test_a_median_shows_which_site_serves_each_node():
+    instance = coverage.Instance.from_radius(nx.path_graph(6), float("inf"), length=None)
+    ax = plot_solution(instance, coverage.p_median(instance, 2))
+    assert ax.get_title() == "Total distance 4, from 2 sites at cost 2"
+    (served,) = (each for each in ax.collections if each.get_label() == "covered")
+    colours = [tuple(colour) for colour in served.get_facecolors()]
+    assert len({*colours[:3]}) == len({*colours[3:]}) == 1 < len({*colours})

@@ -54,9 +54,12 @@ class Conditions:
             constraints.append(twdp.Predicate.each(pairs, _not_both, name=f"--apart {self.apart}"))
         if self.connected:
             constraints.append(twdp.graphs.Connected(_between_sites(instance), name="--connected"))
+        names = (
+            [*instance.names, *instance._excluded_by_tables] if self.require or self.exclude else []
+        )
         return {
-            "required": _labels(self.require, instance.names, "set"),
-            "excluded": _labels(self.exclude, instance.names, "set"),
+            "required": _labels(self.require, names, "set"),
+            "excluded": _labels(self.exclude, names, "set"),
             "constraints": constraints,
             "shares": None if self.shares is None else _shares(self.shares),
         }

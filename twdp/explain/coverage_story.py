@@ -22,10 +22,11 @@ from twdp.explain.gadget import PartialSum, SumTree, side_by_side
 from twdp.explain.model_story import ModelStory
 from twdp.explain.story import Json, counted, listed, number, require_at_most, text
 from twdp.model.constraint_graph import vertex_for
-from twdp.model.constraints import Constraint, Predicate, Score
+from twdp.model.constraints import Predicate, Score
 from twdp.model.each import one_by_one
 from twdp.model.families import Budget
 from twdp.model.fold import Fold
+from twdp.model.interface import Constraint
 from twdp.model.model import Model
 
 

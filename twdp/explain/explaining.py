@@ -8,6 +8,7 @@ from twdp.bag_programs.bag_program import BagProgram
 from twdp.base.advice import either, option
 from twdp.base.limits import Limits, Resources
 from twdp.base.numbers import Number
+from twdp.base.shared_docs import with_shared_docs
 from twdp.coverage.instances.instance import Instance
 from twdp.coverage.problems.shares import Shares
 from twdp.coverage.question import Question
@@ -16,7 +17,7 @@ from twdp.explain.family_story import family_story
 from twdp.explain.model_story import ModelStory
 from twdp.explain.page import Page
 from twdp.explain.program_story import program_story
-from twdp.model.constraints import Assignment, Constraint
+from twdp.model.interface import Assignment, Constraint
 from twdp.model.model import Model
 from twdp.model.on_graph import OnGraph, require_graph
 
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from decompositions import TreeDecomposition
 
 
+@with_shared_docs
 def explain(
     instance_or_model: Instance | Model,
     budget: Number | None = None,
@@ -50,16 +52,15 @@ def explain(
         For an instance.
     method : {"auto", "dp", "sum-tree"}, optional
         For an instance. "sum-tree" shows the budget's partial sums as variables, not as columns.
-    required, excluded, constraints, shares : optional
-        For an instance, as in `coverage.solve`.
+    {conditions}
+    {shares}
     minimize : bool, optional
         For a model: seek the least score.
     evidence : mapping, optional
         For a model: values for some variables.
     decomposition : decompositions.TreeDecomposition, optional
         For a model. By default twdp finds one.
-    **resources
-        `memory`, `time_limit`, `threads` and `progress`, as in `twdp.maximize`.
+    {resources}
 
     Returns
     -------
@@ -70,7 +71,7 @@ def explain(
     LimitError
         If there is too much to show.
     InputError
-        If an option does not apply.
+        If an option does not apply. A page takes no `executor`.
 
     Examples
     --------

@@ -15,9 +15,10 @@ from twdp.explain.story import MAX_BAGS, MAX_ROWS, MAX_RULES, MAX_VERTICES, requ
 from twdp.lowering.budget_axis import first_budget
 from twdp.lowering.draft import NO_ORIGIN
 from twdp.lowering.lowering import Lowering
-from twdp.model.constraints import Assignment, Predicate, Score, dense_shape
+from twdp.model.constraints import Predicate, Score
 from twdp.model.each import one_by_one
 from twdp.model.fold import Fold
+from twdp.model.interface import Assignment, dense_shape
 from twdp.model.model import Model, narrowed
 
 _READABLE_ROWS = 256

@@ -16,8 +16,8 @@ from twdp.explain.gadget import SumTree, side_by_side, sums_along
 from twdp.explain.lowered_model import readable
 from twdp.explain.rule_table import rule_table
 from twdp.explain.story import Json, Place, counted, listed, number, require_at_most, text
-from twdp.model.constraints import Assignment, Constraint
 from twdp.model.each import one_by_one
+from twdp.model.interface import Assignment, Constraint
 from twdp.model.model import Model
 
 

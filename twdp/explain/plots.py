@@ -2,7 +2,7 @@
 
 import io
 from importlib import import_module
-from itertools import product
+from itertools import cycle, product
 from typing import TYPE_CHECKING, Any
 
 import networkx as nx
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from twdp.queries.curves import Curve as ModelCurve
 
 _BLUE, _PALE_BLUE, _ORANGE, _GREY, _INK = "#0b62b3", "#e3eefa", "#e07b00", "#aab1ba", "#1b2028"
+_SITE_COLOURS = _BLUE, "#2a9d5c", "#b3478c", "#7a5bc7", "#8c6d31", "#17a2b8", "#c0392b", "#5c7a1e"
 _MARKED_POINTS = 40
 _NAMED_NODES = 40
 _NAMED_SETS = 15
@@ -93,37 +94,51 @@ def plot_solution(instance: Instance, solution: Solution, ax: "Axes | None" = No
     """
     if not isinstance(instance, Instance) or not isinstance(solution, Solution):
         raise InputError("plot_solution takes a coverage.Instance and one of its solutions.")
-    index, problem = {node: at for at, node in enumerate(instance.nodes)}, instance._problem
+    index, edges = {node: at for at, node in enumerate(instance.nodes)}, instance.network.host.edges
     numbers = {name: at for at, name in enumerate(instance.names)}
     if not (solution.covered <= index.keys() and set(solution.selected) <= numbers.keys()):
         raise InputError("This solution belongs to another instance.")
     ax = ax or _new_axes(8, 6.5)
     network = nx.Graph()
     network.add_nodes_from((at, instance.graph.nodes.get(node, {})) for node, at in index.items())
-    network.add_edges_from(problem.edges.tolist())
+    network.add_edges_from(edges.tolist())
     places = positions(network).reshape(-1, 2)
     x, y = places.T
-    covered = problem.covered(np.array([numbers[name] for name in solution.selected], int))
+    covered, colours = (
+        np.array([node in solution.covered for node in index], bool),
+        _colours(instance, solution),
+    )
     scale = float(np.clip(12 / np.sqrt(len(index) + 1), 0.2, 1.6))
 
-    lines, inside = _matplotlib("collections").LineCollection, covered[problem.edges].all(axis=1)
-    for edges, colour, width in (~inside, _GREY, 0.5 + scale / 2), (inside, _BLUE, 1.1 + scale):
-        ax.add_collection(lines(places[problem.edges[edges]], colors=colour, lw=width, zorder=1))
+    lines = _matplotlib("collections").LineCollection
+    inside = covered[edges].all(axis=1) & (colours[edges[:, 0]] == colours[edges[:, 1]])
+    ax.add_collection(lines(places[edges[~inside]], colors=_GREY, lw=0.5 + scale / 2, zorder=1))
+    bold = colours[edges[inside, 0]].tolist()
+    ax.add_collection(lines(places[edges[inside]], colors=bold, lw=1.1 + scale, zorder=1))
     if instance.direction != "both":
         _draw_arrows(ax, places, instance.network.arrows, covered, scale)
-    weights = np.abs(problem.weights) / (np.abs(problem.weights).max(initial=0) or 1)
+    weights = np.abs(np.array([*instance.weights.values()], float))
+    weights /= weights.max(initial=0) or 1
     areas = scale**2 * (8 + 60 * weights)
     style: dict[str, Any] = {"linewidths": 0.7 * scale, "zorder": 2}
-    ax.scatter(x[covered], y[covered], s=areas[covered], c=_BLUE, label="covered", **style)
+    ax.scatter(
+        x[covered],
+        y[covered],
+        s=areas[covered],
+        c=colours[covered].tolist() or _BLUE,
+        label="covered",
+        **style,
+    )
     hollow: dict[str, Any] = {"c": "white", "edgecolors": "#7b838e", **style, "zorder": 1.5}
     ax.scatter(x[~covered], y[~covered], s=areas[~covered], label="not covered", **hollow)
 
     stars: dict[int, list[str]] = {}
     for name in solution.selected:
-        if len(members := problem.sets.row(numbers[name])):
+        if instance.radii:
+            stars.setdefault(index[name], []).append(_short(name))
+        elif len(members := instance._problem.sets.row(numbers[name])):
             spread = np.linalg.norm(places[members] - places[members].mean(axis=0), axis=1)
-            site = index[name] if instance.radii else members[spread.argmin()]
-            stars.setdefault(site, []).append(_short(name))
+            stars.setdefault(members[spread.argmin()], []).append(_short(name))
     size = float(np.clip(2500 / (len(stars) + 1), 22, 170))
     star: dict[str, Any] = {"marker": "*", "edgecolors": _INK, "linewidths": 0.4, "zorder": 3}
     ax.scatter(x[list(stars)], y[list(stars)], s=size, c=_ORANGE, label="chosen set", **star)
@@ -142,12 +157,18 @@ def plot_solution(instance: Instance, solution: Solution, ax: "Axes | None" = No
     if len(index) <= _NAMED_NODES:
         plain = [(node, at) for node, at in index.items() if stars.get(at) != [_short(node)]]
         names += [(places[at], _short(node), "normal") for node, at in plain]
-    along = np.linspace(
-        places[problem.edges[:, 0]], places[problem.edges[:, 1]], int(scale * 8) + 1
-    ).reshape(-1, 2)
+    along = np.linspace(places[edges[:, 0]], places[edges[:, 1]], int(scale * 8) + 1).reshape(-1, 2)
     marks = places if len(index) <= _NAMED_NODES else places[list(stars)]
     _write_apart(ax, names, marks, np.vstack([places, along]))
     return ax
+
+
+def _colours(instance: Instance, solution: Solution) -> np.ndarray:
+    """Of each node if it is covered. Where distance counts, all are, so they show their site."""
+    of_site = dict(zip(solution.selected if solution.minimized else (), cycle(_SITE_COLOURS)))
+    return np.array(
+        [of_site.get(solution.served_by.get(node), _BLUE) for node in instance.nodes], str
+    )
 
 
 def _draw_arrows(
@@ -257,6 +278,10 @@ def _short(name: Any) -> str:
 def _headline(instance: Instance, solution: Solution) -> str:
     if solution.value is None:
         return "No solution within the budget"
+    if solution.minimized:
+        goal = "Total" if solution.minimized == "distance" else "Greatest"
+        sites = f"{counted(len(solution.selected), 'site')} at cost {number(solution.cost)}"
+        return f"{goal} distance {number(solution.value)}, from {sites}"
     share = f"{number(solution.value)} of {number(instance.total_weight)}"
     sets = counted(len(solution.selected), "set")
     covered = "covered" if instance.direction == "both" else f"covered {instance.direction}"

@@ -12,7 +12,7 @@ import numpy as np
 from twdp.base.numbers import Unit, as_array, scores_in_units
 from twdp.base.ragged import Ragged, running_total
 from twdp.engine.flat.flat_model import FlatModel, Tables
-from twdp.model.constraints import Relation
+from twdp.model.interface import Relation
 
 NO_ORIGIN = -1
 _LARGEST_TABLE_AS_ITS_OWN_KEY = 4096

@@ -10,7 +10,7 @@ import numpy as np
 from twdp.base.numbers import BudgetAxis, Unit
 from twdp.engine.flat.bag_tree import BagTree
 from twdp.engine.flat.flat_model import FlatModel
-from twdp.model.constraints import Domains
+from twdp.model.interface import Domains
 
 
 @dataclass(frozen=True, eq=False)

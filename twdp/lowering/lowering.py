@@ -27,8 +27,9 @@ from twdp.lowering.narrowing import narrowed_by_sums
 from twdp.lowering.stacking import stacked
 from twdp.lowering.sum_tree import WideFold, threaded
 from twdp.lowering.tabulating import Tabulator
-from twdp.model.constraints import Assignment, Constraint, Cutoff, Tabulation, cells_of
+from twdp.model.constraints import Cutoff
 from twdp.model.fold import Fold
+from twdp.model.interface import Assignment, Constraint, Tabulation, cells_of
 from twdp.model.late_binding import warn_of_late_binding
 from twdp.model.model import Model, cutoff_of, narrowed, numbering_of
 from twdp.model.on_graph import OnGraph
