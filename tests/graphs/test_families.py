@@ -10,9 +10,19 @@ from hypothesis import strategies as st
 
 import twdp
 from tests.graphs.graph_models import FAMILIES, rules, small_graphs
+from twdp.lowering.bag_states import annealing, listing
 from twdp.model.model import with_sum_trees
 
 EXAMPLES = int(os.environ.get("GRAPH_EXAMPLES", 12))
+
+
+@pytest.fixture(autouse=True)
+def _as_if_large(monkeypatch):
+    """Reorder joins at random, and list in many small pieces, as only large graphs would."""
+    monkeypatch.setattr(annealing, "_TURNS_PER_PAIR", 100)
+    monkeypatch.setattr(annealing, "_MOST_TURNS", 300)
+    for name in "_MOVES_AT_ONCE", "_PAIRS_NOT_WORTH_COUNTING", "_FEW_STATES":
+        monkeypatch.setattr(listing, name, 2)
 
 
 def model_of(*constraints, domain=(0, 1)):

@@ -99,6 +99,8 @@ def test_evidence_narrows_the_graph():
     clique = nx.complete_graph(30)
     unused = {(u, v): 0 for u, v in clique.edges if v - u not in (1, 29)}
     assert twdp.count(model_of(graphs.Tree(clique)), evidence=unused) == 30
+    row = model_of(graphs.Path(nx.path_graph(3)))
+    assert twdp.maximize(row, method="milp", evidence=dict.fromkeys(row.domains, 0)).value is None
 
 
 def test_slices():

@@ -60,6 +60,8 @@ class Interactions:
         is_far = threads[0].local_parts(scopes, len(sizes)) == NONE
         self.has_others = bool((is_far & (scopes.lengths > 1)).any()) or len(folds) > _FEW_FOLDS
         is_tied = is_owned[scopes.items[is_far[scopes.owners]]].any() or len(folds) > _FEW_FOLDS
+        # A family only starts from a given decomposition, but a program should follow it.
+        is_tied |= isinstance(threads[0], ProgramThread) and rest.decomposition is not None
         self.is_alone = len(threads) == 1 and not is_tied
 
         listed = sizes.tolist()

@@ -86,7 +86,8 @@ def with_flow(
 ) -> IntegerProgram:
     """`ones` has the column "it is 1" for each variable of the scope, or -1 if it cannot be."""
     count, demands, built = family._hub_, _demands_of(family), _Builder(program)
-    chosen = np.where(ones < 0, built.columns(np.zeros(1)), ones).astype(np.int64)
+    chosen = ones.astype(np.int64)
+    chosen[ones < 0] = built.columns(np.zeros(np.count_nonzero(ones < 0)))
     nodes, zeros, ends = (
         np.arange(count),
         np.zeros(count),
