@@ -63,7 +63,8 @@ class OptimumTask(Task[Lowered, Result]):
         is_scored = flat.tables.reduce(np.logical_or, flat.tables.values != 0)
         if is_scored[flat.table_of[flat.scopes.lengths > 1]].any():
             return costs.TRIAL_FOR_OTHER_SCORES
-        return costs.TRIAL_FOR_LINEAR_SCORES
+        least = costs.LEAST_TRIAL_FOR_LINEAR_SCORES
+        return max(costs.TRIAL_FOR_LINEAR_SCORES, least / max(candidate.seconds, least))
 
     def relaxations(self) -> Iterator[Relaxation[Result]]:
         if self.highs_seconds < math.inf:

@@ -21,6 +21,7 @@ PATIENCE = 8.0  # the stake where there is neither a plan nor HiGHS
 # HiGHS's trial, as a share of the DP's time. The looser its bound, the less likely it is to win.
 TRIAL_FOR_COVERAGE = 1.0  # the first relaxation nearly always settles it
 TRIAL_FOR_LINEAR_SCORES = 1 / 4
+LEAST_TRIAL_FOR_LINEAR_SCORES = 0.1  # seconds
 TRIAL_FOR_OTHER_SCORES = 1 / 20
 OVERESTIMATE = 4  # a DP may be so many times faster than its plan says
 
@@ -34,6 +35,7 @@ PER_MEMBER_AS_MODEL = 1e-5  # the same, where each node becomes a constraint
 PER_CONSTRAINT = 1e-5
 PER_USE_IN_BULK = 5e-7  # a variable in one scope of `.each`
 PER_USE = 5e-6  # a variable in any other constraint
+CHECKING_SHARE = 1 / 8  # holding an answer against constraints, beside planning for them
 PER_STATE_PAIR = 1.5e-6  # two partial totals, combined in Python
 PER_CELL = 3e-10  # what the search for a decomposition expects a cell of a table to cost
 
@@ -41,6 +43,8 @@ PER_CELL = 3e-10  # what the search for a decomposition expects a cell of a tabl
 HIGHS_START = 0.03  # building and checking a small program
 HIGHS_PER_NONZERO = 4e-6  # from one call to the next; measured from 0.3 to 14 microseconds
 HIGHS_ON_FLOWS = 30.0  # what it is expected to take on connectivity, where its bound is weak
+HIGHS_SLOWDOWN_TO_COVER_ALL = 5  # a set cover is seldom settled by its first relaxation
+HIGHS_STEPS_IN_A_SUB_MIP = 200  # what one of those heuristics can take, without a single call
 HIGHS_SAVING = 0.4  # what it may always spend on a cheaper choice of the same value
 
 

@@ -60,9 +60,11 @@ class Run:
                 self._awaits_review = False
                 if not meter.pay(self._step_seconds):
                     raise OutOfTime
+                self._keep_to_the_meter()
                 self._reviewed.release()
 
         self._meter = meter
+        self._keep_to_the_meter()
         highs = self._highs
         highs.cbMipInterrupt += self._look_up
         highs.cbMipImprovingSolution += self._keep
@@ -84,6 +86,12 @@ class Run:
             self._dual_bound = highs.getInfo().mip_dual_bound
             return True
         return False
+
+    def _keep_to_the_meter(self) -> None:
+        """A short trial cannot afford the heuristics that solve smaller programs unmetered."""
+        if self._meter.end() < costs.HIGHS_STEPS_IN_A_SUB_MIP * self._step_seconds:
+            for heuristic in "rens", "rins", "root_reduced_cost":
+                self._highs.setOptionValue(f"mip_heuristic_run_{heuristic}", False)
 
     def _look_up(self, event: "highspy.HighsCallbackEvent") -> None:
         if not self._is_stopped:

@@ -11,7 +11,7 @@ class Meter:
 
     allowed: float = math.inf
     review: Callable[[float], float] | None = None
-    is_trial: bool = False  # the DP is ready to take over
+    end: Callable[[], float] = lambda: math.inf  # past which no review will let it go, as of now
     spent: float = 0.0
 
     @property

@@ -39,8 +39,7 @@ def schedule(task: Task[Any, Answer], method: str) -> Outcome[Answer]:
 
 def _race(task: Task[Any, Answer], dp: "_Dp[Answer]") -> Outcome[Answer]:
     task.limits.check_time()
-    allowed = dp.review(task.highs_seconds)
-    meter = Meter(allowed, dp.review, is_trial=dp.is_ready)
+    meter = Meter(dp.review(task.highs_seconds), dp.review, dp.trial_seconds)
     note = ""
     if meter.covers(task.highs_seconds):
         try:
@@ -130,10 +129,10 @@ class _Dp(Generic[Answer]):
         if self._proven or worked >= self._whole.seconds:
             return 0.0
         self.prepare(worked / self._trial_share)
-        if self._proven or worked >= self._trial_seconds:
+        if self._proven or worked >= self.trial_seconds():
             return 0.0
         stake = max(self._whole.next_stake * self._trial_share, 2 * worked)
-        return min(stake, self._trial_seconds)
+        return min(stake, self.trial_seconds())
 
     def prepare(self, rival_seconds: float) -> None:
         """Plan and relax, with as much effort as it is worth to beat a rival of this time."""
@@ -142,10 +141,6 @@ class _Dp(Generic[Answer]):
         if not self._proven:
             self._whole.plan(rival_seconds)
             self._relax(min(rival_seconds, self._whole.seconds), math.inf)
-
-    @property
-    def is_ready(self) -> bool:
-        return self._whole.seconds < math.inf
 
     def run(self) -> Outcome[Answer]:
         return self._proven or self._whole.run()
@@ -162,8 +157,7 @@ class _Dp(Generic[Answer]):
         best = self._whole.best
         return self._task.trial_share(best if best and best.job.fits else None)
 
-    @property
-    def _trial_seconds(self) -> float:
+    def trial_seconds(self) -> float:
         """How long HiGHS may try before the DP takes over."""
         limits, seconds = self._task.limits, self._whole.seconds
         if seconds == math.inf or seconds > costs.OVERESTIMATE * limits.seconds_left():
@@ -182,7 +176,8 @@ class _Dp(Generic[Answer]):
                 for_planning -= planner.task.planning_seconds
                 self._spent_on_rounds += planner.plan(left)
                 if planner.seconds <= left:
-                    self._spent_on_rounds += planner.seconds
+                    checking = costs.CHECKING_SHARE * self._task.planning_seconds
+                    self._spent_on_rounds += planner.seconds + checking
                     self._judge(relaxation, planner)
                     continue
             waiting.append((relaxation, planner))

@@ -90,7 +90,7 @@ def solve(
             return choice
         return choice._replace(selected=kept[covering.selected(saving.best)])
 
-    return _searched(saving, covering, None, limits, Meter(seconds), cheaper)
+    return _searched(saving, covering, None, limits, Meter(seconds, end=lambda: seconds), cheaper)
 
 
 def cheapest(problem: Problem, target: Value, limits: Limits, meter: Meter) -> Choice | None:

@@ -84,7 +84,8 @@ class CoverageTask(Task[Formulation, Any]):
     def highs_seconds(self) -> float:
         problem = self.reduction.problem
         constraints = problem.rules.model.constraints if problem.rules else []
-        return costs.seconds_for_highs(constraints, problem.weighted_members + problem.sets.height)
+        seconds = costs.seconds_for_highs(constraints, problem.weighted_members + problem.sets.height)
+        return costs.HIGHS_SLOWDOWN_TO_COVER_ALL * seconds if self.covers_all else seconds
 
     @property
     def advice(self) -> str:
@@ -149,7 +150,7 @@ class CoverageTask(Task[Formulation, Any]):
         return Choice(selected, None, Claim(self.goal, magnitude=meaning.magnitude))
 
     def by_highs(self, meter: Meter) -> Choice | None:
-        if self.is_curve and not meter.is_trial:
+        if self.is_curve and meter.end() == math.inf:
             return None  # each budget is solved when it is asked for
         reduction = self.reduction
         needed = _HIGHS_BYTES_PER_MEMBER * len(reduction.problem.sets.items)
