@@ -26,7 +26,7 @@ WEIGHTS = (
     [0.1, 0.25, 7.5],
     [Fraction(1, 3), 2, Fraction(-1, 7)],
 )
-COSTS = [1], [1, 2, 4, 5], [1, 2, 3], [0, 1, 1000], [0.5, 0.1, Fraction(1, 3), 1000]
+COSTS = [1], [1, 2, 4, 5], range(1, 8), [0, 1, 1000], [0.5, 0.1, Fraction(1, 3), 1000]
 SHARES = None, None, None, (0, 1), (Fraction(1, 3), 1), (0.5, 0, 1)
 PAPER_METHODS = "sum-tree", "path", "cycle", "star", "matching"
 HUB_SETS = 13  # too many for one table
@@ -86,7 +86,10 @@ def radius_sets(draw, shape, weights, costs):
         graph.add_edge(*draw.sample(edge, 2), length=draw.choice(lengths))
     direction = draw.choice(["both", "both", "upstream", "downstream"])
     walked = {"both": nx.Graph(graph), "upstream": graph.reverse(), "downstream": graph}[direction]
-    radius, decays = draw.choice([1, 3, 3, 0.3]), min(weights.values()) >= 0 and draw.random() < 0.7
+    radius, decays = (
+        draw.choice([1, 3, 7, 7, 0.3]),
+        min(weights.values()) >= 0 and draw.random() < 0.7,
+    )
     offers = {}
     for site in graph:
         away = nx.shortest_path_length(walked, site, weight=lambda u, v, e: written(e["length"]))

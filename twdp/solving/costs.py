@@ -14,7 +14,7 @@ PLANNING_SHARE = 1 / 2  # for making plans
 RELAXING_SHARE = 1 / 4  # for solving with fewer rules
 SEARCH_SHARE = 1 / 8  # for one presolve, or one search for a decomposition
 GROWTH = 4  # of the stake, before planning starts afresh with more effort
-LEAST_STAKE = 0.05  # below these seconds, no plan is worth presolving or making afresh
+LEAST_STAKE = 0.05  # below these seconds, no plan is worth presolving, relaxing or making afresh
 HOPELESS = 1e6  # no search makes a first plan so many times quicker
 PATIENCE = 8.0  # the stake where there is neither a plan nor HiGHS
 
@@ -43,7 +43,7 @@ PER_CELL = 3e-10  # what the search for a decomposition expects a cell of a tabl
 HIGHS_START = 0.03  # building and checking a small program
 HIGHS_PER_NONZERO = 4e-6  # from one call to the next; measured from 0.3 to 14 microseconds
 HIGHS_ON_FLOWS = 30.0  # what it is expected to take on connectivity, where its bound is weak
-HIGHS_SLOWDOWN_TO_COVER_ALL = 5  # a set cover is seldom settled by its first relaxation
+HIGHS_SLOWDOWN_TO_COVER_ALL = 6  # a set cover is seldom settled by its first relaxation
 HIGHS_STEPS_IN_A_SUB_MIP = 200  # what one of those heuristics can take, without a single call
 HIGHS_SAVING = 0.4  # what it may always spend on a cheaper choice of the same value
 

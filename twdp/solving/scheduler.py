@@ -166,6 +166,8 @@ class _Dp(Generic[Answer]):
 
     def _relax(self, stake: float, for_planning: float) -> None:
         allowed = costs.RELAXING_SHARE * (costs.PATIENCE if stake == math.inf else stake)
+        if 2 * allowed < costs.LEAST_STAKE:
+            return
         if self._rounds is None:
             self._rounds = [(each, _Planner(each.task)) for each in self._task.relaxations()]
         waiting = []

@@ -84,7 +84,9 @@ class CoverageTask(Task[Formulation, Any]):
     def highs_seconds(self) -> float:
         problem = self.reduction.problem
         constraints = problem.rules.model.constraints if problem.rules else []
-        seconds = costs.seconds_for_highs(constraints, problem.weighted_members + problem.sets.height)
+        seconds = costs.seconds_for_highs(
+            constraints, problem.weighted_members + problem.sets.height
+        )
         return costs.HIGHS_SLOWDOWN_TO_COVER_ALL * seconds if self.covers_all else seconds
 
     @property
