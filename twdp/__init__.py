@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from twdp.queries.results import Interrupted, Result
     from twdp.queries.summing import count, log_partition, marginals, sample
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "AllDifferent",

@@ -14,7 +14,7 @@ from twdp.coverage.instances.instance import Instance
 from twdp.coverage.problems.shares import Shares
 from twdp.coverage.question import Question, listed
 from twdp.coverage.solution import Finding, Solution
-from twdp.model.constraints import Constraint
+from twdp.model.interface import Constraint
 from twdp.queries.results import restating_interrupted
 
 

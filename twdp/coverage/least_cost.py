@@ -26,7 +26,7 @@ from twdp.coverage.problems.shares import Shares
 from twdp.coverage.question import Question
 from twdp.coverage.remainder import Remainder
 from twdp.coverage.solution import Solution, infeasible
-from twdp.model.constraints import Constraint
+from twdp.model.interface import Constraint
 from twdp.queries.results import restating_interrupted
 from twdp.solving.task import INTERRUPTED, Outcome
 

@@ -20,7 +20,8 @@ from twdp.coverage.problems.problem import Problem, Value, added_up
 from twdp.coverage.problems.rules import Rules
 from twdp.coverage.problems.shares import Shares, checked_shares, with_shares
 from twdp.coverage.solution import Finding, Solution, infeasible
-from twdp.model.constraints import Constraint, Predicate
+from twdp.model.constraints import Predicate
+from twdp.model.interface import Constraint
 from twdp.model.model import Model
 
 

@@ -25,11 +25,8 @@ from twdp.model.interface import (
     Tabulation,
     cells_of,
     combinations,
-    dense_shape,
     scored,
 )
-
-__all__ = ["Cutoff", "Predicate", "Score", "dense_shape"]
 
 _CALLS_BETWEEN_CHECKS = 256
 _BYTES_PER_RESULT = 80

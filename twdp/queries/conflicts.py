@@ -5,8 +5,8 @@ from typing import Unpack
 
 from twdp.base.limits import Limits
 from twdp.base.shared_docs import with_shared_docs
-from twdp.model.constraints import Constraint
 from twdp.model.each import Each
+from twdp.model.interface import Constraint
 from twdp.model.model import Model, narrowed
 from twdp.queries.optimising import best_of
 from twdp.queries.preparing import Options

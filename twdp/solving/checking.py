@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 from decompositions.errors import InputError
 from twdp.base.numbers import too_fine
-from twdp.model.constraints import Assignment
 from twdp.model.each import one_by_one
+from twdp.model.interface import Assignment
 from twdp.model.model import Model
 
 _REPORT = "this is a fault in twdp: please report it, with the input."

@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from twdp.model.constraints import Assignment, Constraint
 from twdp.model.each import Each
+from twdp.model.interface import Assignment, Constraint
 from twdp.model.model import Model
 from twdp.solving.costs import seconds_to_plan
 from twdp.solving.task import Answer, Outcome, Relaxation, Task

@@ -19,7 +19,7 @@ from twdp.coverage.formulations.node_tables import MAX_ENTRIES, node_cells
 from twdp.coverage.problems.problem import Problem
 from twdp.engine.flat.forest import Forest
 from twdp.lowering.lowering import Lowering, Way
-from twdp.model.constraints import Assignment, Constraint, Relation, Tabulation
+from twdp.model.interface import Assignment, Constraint, Relation, Tabulation
 from twdp.model.model import MAX_DOMAIN_SIZE, Model
 from twdp.model.table import Table
 

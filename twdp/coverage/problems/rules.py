@@ -11,7 +11,7 @@ from itertools import chain, compress
 import numpy as np
 
 from twdp.base.numbers import exact
-from twdp.model.constraints import Assignment, Constraint
+from twdp.model.interface import Assignment, Constraint
 from twdp.model.model import Model
 
 

@@ -15,10 +15,10 @@ import numpy as np
 from twdp.base.ragged import Ragged, kinds_of
 from twdp.coverage.problems.problem import Problem
 from twdp.coverage.problems.rules import Rules
-from twdp.model.constraints import Constraint
 from twdp.model.each import Each
 from twdp.model.families import FlagSum, Linear
 from twdp.model.fold import Fold
+from twdp.model.interface import Constraint
 from twdp.model.model import Model
 
 _SPARE_SETS = 10
