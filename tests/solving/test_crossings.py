@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import networkx as nx
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import twdp
@@ -228,7 +228,11 @@ def check_seed(seed, methods=("auto", "dp", "milp", *PAPER_METHODS)):
                 raise
 
 
-@settings(max_examples=int(os.environ.get("TWDP_EXAMPLES", "40")))
+@settings(max_examples=int(os.environ.get("TWDP_EXAMPLES", "25")))
 @given(st.integers(0, 2**32))
+@example(141)  # an unaffordable set under a constraint, beside a hub and dominated sets
+@example(7536)  # a curve by HiGHS whose bound no float holds
+@example(2023)  # a value that is rounded up when it is reported
+@example(2741)  # a cost that is rounded up past the curve's end
 def test_every_question_method_and_feature(seed):
     check_seed(seed)

@@ -198,3 +198,11 @@ def test_answers_do_not_depend_on_the_clock():
         ):
             assert answers() == expected
             assert step() == 0 or now[0] > 0
+
+
+def test_a_plan_for_a_graph_that_is_too_wide_says_so():
+    graph, model = nx.complete_graph(30), twdp.Model()
+    model.add_variables(graph.edges)
+    model.add(twdp.graphs.Tree(graph))
+    plan = twdp.plan(model)
+    assert (plan.width, plan.fits, len(plan.decomposition.bags)) == (29, False, 1)

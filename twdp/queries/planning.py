@@ -13,6 +13,7 @@ from twdp.engine.answers.estimate import OPTIMUM
 from twdp.engine.flat.bag_tree import BagTree
 from twdp.engine.flat.flat_model import FlatModel
 from twdp.engine.plan.schedule import schedule_of
+from twdp.lowering.bag_states.allowance import TooWide
 from twdp.lowering.presolve.presolving import Presolved
 from twdp.model.model import Model
 from twdp.queries.preparing import Options, prepare
@@ -55,8 +56,8 @@ class Plan:
     memory: float
     slices: int
     fits: bool
-    _flat: FlatModel = field(compare=False)
-    _tree: BagTree = field(compare=False)
+    _flat: FlatModel | None = field(compare=False)
+    _tree: BagTree | None = field(compare=False)
     _names: tuple[Any, ...] = field(compare=False)
 
     @cached_property
@@ -67,6 +68,8 @@ class Plan:
         """
         from decompositions import TreeDecomposition
 
+        if not self._flat or not self._tree:
+            return TreeDecomposition([frozenset(self._names)], [])
         added = range(len(self._flat.sizes) - len(self._names))
         names = [*self._names, *map(PartialTotal, added)]
         try:
@@ -121,7 +124,10 @@ def plan(model: Model, **options: Unpack[Options]) -> Plan:
     >>> plan.width, plan.fits
     (1, True)
     """
-    lowered, job, _ = prepare(model, OPTIMUM, options, sign=-1)
+    try:
+        lowered, job, _ = prepare(model, OPTIMUM, options, sign=-1)
+    except TooWide as wide:
+        return Plan(wide.width, wide.work, wide.memory, 1, False, None, None, tuple(model.domains))
     work, _, memory = job.estimate
     written = lowered.written if isinstance(lowered, Presolved) else lowered
     as_written = written.flat, written.tree, tuple(written.domains)

@@ -22,6 +22,7 @@ from twdp.solving.checking import Claim, check
 
 _FIRST_CAP = 1 / 64  # of the farthest distance in some choice
 _LEAST_GROWTH, _MOST_GROWTH = 1.25, 2
+_ROUNDING = Fraction(1, 2**30)  # of a sum of floats, with what HiGHS counts as equal
 
 
 class MedianSearch(Siting):
@@ -41,25 +42,30 @@ class MedianSearch(Siting):
     def improve(self) -> None:
         assert self.best
         cap: int | float = self.best.farthest * _FIRST_CAP
+        # Off a tree HiGHS runs, which is slow over the last digits. Only the last cap needs them.
+        host = self.question.instance.network.host
+        is_whole = float not in (self.weights.dtype, self.distances.dtype)
+        is_rough = may_round = is_whole and not (host.is_forest and len(host.edges))
         while self.lower < self.best.total:
             cap = cap if self.distances.dtype == float else math.ceil(cap)
-            problem, scale = self._capped(cap)
+            problem, scale = self._capped(cap, is_rough)
             finding, service = self.solved(problem)
             assert finding.bound is not None, "some choice is allowed"
-            everything = Fraction(added_up(problem.weights))
-            capped_total = (everything - Fraction(finding.bound)) * scale
-            if finding.status == "optimal" and service.farthest <= cap:
-                magnitude = float(everything * scale) if problem.weights.dtype == float else 0
-                check(None, {}, service.total, Claim.exactly(capped_total, magnitude))
+            everything = Fraction(added_up(problem.weights)) * scale
+            capped_total = everything - Fraction(finding.bound) * scale
+            magnitude = everything if problem.weights.dtype == float else Fraction(0)
+            is_last = finding.status == "optimal" and service.farthest <= cap
+            if is_last and not is_rough:
+                check(None, {}, service.total, Claim.exactly(capped_total, float(magnitude)))
                 self.lower = self.best.total
                 return
-            if problem.weights.dtype == float:  # the difference of two rounded sums
-                capped_total -= everything * scale / 2**30
-            self.lower = max(self.lower, capped_total)
+            self.lower = max(self.lower, capped_total - magnitude * _ROUNDING)
             self.limits.check_time()
-            cap = min(max(service.farthest, cap * _LEAST_GROWTH), cap * _MOST_GROWTH)
+            is_rough = may_round and not is_last
+            if not is_last:
+                cap = min(max(service.farthest, cap * _LEAST_GROWTH), cap * _MOST_GROWTH)
 
-    def _capped(self, cap: int | float) -> tuple[Problem, Fraction]:
+    def _capped(self, cap: int | float, is_rough: bool) -> tuple[Problem, Fraction]:
         """The coverage problem, and the weight times distance that its unit stands for."""
         problem, sites = self.question.problem, self.question.instance._sites
         if sites and sites.are_alike_within(cap):
@@ -74,7 +80,8 @@ class MedianSearch(Siting):
         strengths = (
             Strengths(cap - ordered, cap) if isinstance(cap, int) else Strengths(1 - ordered / cap)
         )
-        graded = strengths.applied(problem.weights, Unit(), members.items)
+        weights = problem.weights.astype(float) if is_rough else problem.weights
+        graded = strengths.applied(weights, Unit(), members.items)
         sets = Ragged.from_lengths(lengths, members.items)
         problem = replace(problem, sets=sets, weights=graded.weights, earned=graded.earned)
         return problem, graded.unit.size * Fraction(cap)
