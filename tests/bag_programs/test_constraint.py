@@ -118,10 +118,10 @@ def test_a_false_claim_is_found():
 
 def test_a_pick_that_is_no_variable():
     model = model_of(Independent().as_constraint(nx.path_graph(3), [0, 1, "never"]))
-    with pytest.warns(twdp.InputWarning, match="may pick 2"):
-        assert twdp.maximize(model).assignment == {0: 1, 1: 0, "never": 0}
-    with pytest.raises(twdp.InputError, match="may pick 2"):
+    noted = pytest.warns(twdp.InputWarning, match="may pick 2")
+    with noted, pytest.raises(twdp.InputError, match="may pick 2"):
         twdp.count(model)
+    assert twdp.maximize(model).assignment == {0: 1, 1: 0, "never": 0}
 
 
 def test_of_runs_with_the_same_picks_the_best_counts():

@@ -82,6 +82,7 @@ def test_too_wide_to_count_but_not_to_optimise():
     model = model_of(graphs.Tree(clique), weights)
     with pytest.raises(twdp.LimitError, match="18 nodes and 153 edges> has width 17"):
         twdp.count(model)
+    assert (twdp.plan(model).width, twdp.plan(model).fits) == (17, False)
     best = twdp.minimize(model)
     assert (best.method, best.value) == ("milp", nx.minimum_spanning_tree(clique).size("weight"))
 

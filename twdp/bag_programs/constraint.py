@@ -165,9 +165,7 @@ class ProgramConstraint(OnGraph):
                 "it may reach one solution by several runs. If it never does, give its class "
                 "is_unambiguous = True; twdp.testing.assert_unambiguous checks that."
             )
-        if not self._own_ and not self._latest_:
-            self._listing_(None, lambda *_: None)
-        if self._strays_:
+        if self._strays_:  # known only once it has been listed
             return f"it may pick {self._strays_[0]!r}, which is not among its picks. Add that."
         return None
 

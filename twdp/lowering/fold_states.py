@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from inspect import ismethod
-from itertools import chain, product
+from itertools import chain, islice, product
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,7 @@ from twdp.model.interface import Domains, Relation, Tabulation, dense_shape, is_
 
 MAX_STATES = 50_000
 MAX_PAIRS = 4_000_000
+_STATES_SOUGHT_FOR_A_GUESS = 256
 _BYTES_PER_STATE = 500
 _STATES_WITH_KEPT_SUMS = 256
 _WORTH_AN_ARRAY = 256
@@ -213,3 +214,14 @@ class States:
 
     def _broken(self, law: str, seen: str) -> InputError:
         return InputError(f"In {self.original!r}, {law}: combine{seen}.")
+
+
+def guess_states(fold: States) -> int:
+    """Roughly the size of a partial total, for weighing the fold's vertex."""
+    reached, most = fold.start, 2
+    for lifted in islice(fold.lifted.values(), _STATES_SOUGHT_FOR_A_GUESS):
+        if most * len(lifted) > _STATES_SOUGHT_FOR_A_GUESS:
+            return most * len(lifted)
+        reached, _ = fold.combined(reached, lifted)
+        most = max(most, len(reached))
+    return most

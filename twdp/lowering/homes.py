@@ -13,6 +13,7 @@ import decompositions
 from twdp.base.ragged import Ragged
 from twdp.engine.flat.bag_tree import BagTree
 from twdp.engine.flat.forest import Forest
+from twdp.lowering.draft import Draft
 
 if TYPE_CHECKING:
     from decompositions import TreeDecomposition
@@ -59,3 +60,11 @@ def in_bag_tree(tree: BagTree, scopes: Ragged, variables: int) -> BagTree:
     new = new.where(new.items < variables)
     home = new.reduce(np.minimum, tree.tops(old, variables)[new.items], len(tree.parent) - 1)
     return BagTree(tree.parent, np.concatenate([tree.home, home]))
+
+
+def in_the_order_of_their_bags(tree: BagTree, draft: Draft) -> BagTree:
+    """Sort the draft's factors, so that the engine's passes read memory in order."""
+    order = Ragged.of_matrix(tree.home[:, None]).transposed(len(tree.parent)).items
+    scopes, tables, origins = draft.take_factors()
+    draft.add_factors(scopes.take(order), tables[order], origins[order])
+    return BagTree(tree.parent, tree.home[order])

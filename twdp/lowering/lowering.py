@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -21,7 +20,7 @@ from twdp.lowering.bag_states.interactions import Rest
 from twdp.lowering.bag_states.threads import Threads
 from twdp.lowering.budget_axis import Spending, choices_for_the_axis, spending_scores
 from twdp.lowering.draft import Draft
-from twdp.lowering.fold_states import States
+from twdp.lowering.fold_states import States, guess_states
 from twdp.lowering.lowered import Lowered
 from twdp.lowering.narrowing import narrowed_by_sums
 from twdp.lowering.stacking import stacked
@@ -40,7 +39,6 @@ if TYPE_CHECKING:
 # A fold with at most this many combinations of values is never threaded as a sum tree.
 _NARROW_FOLD_CELLS = 2**6
 _WIDER_FOLD_CELLS = (2**10, 2**20)
-_STATES_SOUGHT_FOR_A_GUESS = 256
 _HOPELESS_CELLS, _PAIRS_WHERE_HOPELESS, _PAIRS_PER_HOPELESS_LINK = 2.0**100, 200_000, 30
 _FACTORS_WORTH_SORTING = 20_000
 _SECONDS_PER_CELL = 3e-10
@@ -216,7 +214,7 @@ class Lowering:
                 self._pairs_worth_trying = _PAIRS_WHERE_HOPELESS + _PAIRS_PER_HOPELESS_LINK * links
             tree = threaded(wide, tree, draft, self._context.check_time)
         if not self._base and len(tree.home) > _FACTORS_WORTH_SORTING:
-            tree = _in_the_order_of_their_bags(tree, draft)
+            tree = homes.in_the_order_of_their_bags(tree, draft)
 
         flat, unit = draft.finish(limit)
         if spent:
@@ -300,7 +298,7 @@ class Lowering:
         if self._decomposition is not None:
             return homes.in_given_decomposition(self._decomposition, scopes, self._numbering.number)
         if (key := (way, search_seconds)) not in self._forests:
-            sizes[count:] = [_guess_states(fold.states) for fold in folds]
+            sizes[count:] = [guess_states(fold.states) for fold in folds]
             seconds = _SECONDS_PER_CELL * min(max(limit or 1, 1), 1000)
             check_time = self._context.check_time
             self._forests[key] = eliminate(scopes, sizes, seconds, check_time, search_seconds)
@@ -308,22 +306,3 @@ class Lowering:
             self._cells_found[way] = self._forests[key].cells
         late_links = linked if is_late else linked[:0]
         return homes.in_elimination_forest(self._forests[key], scopes, late_links)
-
-
-def _in_the_order_of_their_bags(tree: BagTree, draft: Draft) -> BagTree:
-    """Sort the draft's factors, so that the engine's passes read memory in order."""
-    order = Ragged.of_matrix(tree.home[:, None]).transposed(len(tree.parent)).items
-    scopes, tables, origins = draft.take_factors()
-    draft.add_factors(scopes.take(order), tables[order], origins[order])
-    return BagTree(tree.parent, tree.home[order])
-
-
-def _guess_states(fold: States) -> int:
-    """Roughly the size of a partial total, for weighing the fold's vertex."""
-    reached, most = fold.start, 2
-    for lifted in islice(fold.lifted.values(), _STATES_SOUGHT_FOR_A_GUESS):
-        if most * len(lifted) > _STATES_SOUGHT_FOR_A_GUESS:
-            return most * len(lifted)
-        reached, _ = fold.combined(reached, lifted)
-        most = max(most, len(reached))
-    return most

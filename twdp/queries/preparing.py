@@ -115,9 +115,10 @@ def ready(
     model: Model, purpose: Purpose, options: Options, sign: int = 1, scale: float | None = None
 ) -> Prepared:
     """As `prepare`, but refuse what cannot run."""
-    if not purpose.is_optimising and isinstance(model, Model):
-        require_unambiguous(model.constraints)
+    summed = model.constraints if not purpose.is_optimising and isinstance(model, Model) else []
+    require_unambiguous(summed)
     prepared = prepare(model, purpose, options, sign, scale)
+    require_unambiguous(summed)  # listing a program's states may have shown another cause
     prepared.job.require_fit(prepared.limits)
     axis = prepared.lowered.axis
     if axis and axis.is_rounded and purpose not in (OPTIMUM, CURVE):

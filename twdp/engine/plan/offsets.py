@@ -14,6 +14,7 @@ import numpy as np
 from decompositions.jit import kernel, subroutine
 from twdp.base.ragged import Ragged, running_total
 from twdp.engine.plan.axis_order import order_axes
+from twdp.engine.plan.patterns import LEFT, PLACE, RIGHT, ROW, SIZE, list_moves, list_pairs
 from twdp.engine.plan.records import Int64, UInt32, dtype_of
 from twdp.engine.plan.schedule import Schedule
 from twdp.engine.plan.steps import TableRecord
@@ -41,8 +42,6 @@ class Pair:
 
 
 SHAPE, PAIR = dtype_of(Shape), dtype_of(Pair)
-# Columns of an axis: its size, its strides, and its place in a sparse operand's tuples, from 1.
-SIZE, LEFT, RIGHT, ROW, PLACE = range(5)
 _FIRST_ROOM_FOR_AXES = 2**19
 
 _PATTERN_PAIRS = 1024
@@ -111,12 +110,13 @@ def _build(schedule: Schedule) -> Offsets:
     pairs = np.empty(shapes["pairs"].sum(), PAIR)
     offsets = Offsets(steps, shapes, axes, row_start, pairs, schedule.unit + 1)
     unsorted = np.empty((shapes["pairs"][shapes["has_moves"] == 0].max(initial=0), 4), np.uint32)
-    _list_pairs(offsets, flat.tables.start, flat.tables.digit_start, flat.tables.digits, unsorted)
+    sparse = flat.tables.start, flat.tables.digit_start, flat.tables.digits
+    list_pairs(shapes, axes, row_start, pairs, *sparse, unsorted)
     moving = shapes[shapes["has_moves"] == 1]
     listed = moving[["sparse_table", "first_axis", "axes", "first_row", "rows"]].tolist()
     for table, axis, axis_count, row, rows in listed:
         starts = row_start[row : row + rows + 1]
-        _list_moves(flat.moves[table], axes[axis : axis + axis_count], starts, pairs)
+        list_moves(flat.moves[table], axes[axis : axis + axis_count], starts, pairs)
     return offsets
 
 
@@ -257,86 +257,3 @@ def _is_same(one: Shape, other: Shape, axes: np.ndarray) -> bool:
         for column in range(5):
             same &= axes[one.first_axis + axis, column] == axes[other.first_axis + axis, column]
     return same
-
-
-@kernel
-def _list_pairs(
-    offsets: Offsets,
-    table_start: np.ndarray,
-    digit_start: np.ndarray,
-    digits: np.ndarray,
-    unsorted: np.ndarray,
-) -> None:
-    """Start from the sparse entries, or one empty pair; repeat along each axis; sort by row."""
-    axes, row_start = offsets.axes, offsets.row_start
-    for shape in offsets.shapes:
-        first, table = shape.first_row, shape.sparse_table
-        if shape.has_moves:  # only leave room for them
-            row_start[first + shape.rows] = row_start[first] + shape.pairs
-            continue
-        count = table_start[table + 1] - table_start[table] if table >= 0 else 1
-        for pair in range(count):
-            unsorted[pair, LEFT], unsorted[pair, RIGHT], unsorted[pair, ROW] = 0, pair, 0
-        entries = count
-        for axis in range(shape.first_axis, shape.first_axis + shape.axes):
-            if axes[axis, ROW] < 0:
-                continue
-            place, before = axes[axis, PLACE], count
-            count *= 1 if place else axes[axis, SIZE]
-            source = digit = 0
-            for pair in range(count):
-                if place:
-                    digit = digits[digit_start[table] + source * shape.sparse_arity + place - 1]
-                for column in range(LEFT, ROW + 1):
-                    moved = unsorted[pair if place else source, column]
-                    unsorted[pair, column] = moved + digit * axes[axis, column]
-                source += 1
-                if source == (entries if place else before):
-                    source, digit = 0, digit + 1
-        # row_start[r + 1] runs from the start of row r to its end as the row is filled.
-        row_start[first + 1] = row_start[first]
-        for pair in range(count):
-            row_start[first + 2 + unsorted[pair, ROW]] += 1
-        for row in range(first + 1, first + shape.rows):
-            row_start[row + 1] += row_start[row]
-        for pair in range(count):
-            row = first + 1 + unsorted[pair, ROW]
-            listed = offsets.pairs[row_start[row]]
-            listed.left, listed.right = unsorted[pair, LEFT], unsorted[pair, RIGHT]
-            row_start[row] += 1
-
-
-@kernel
-def _list_moves(
-    moves: np.ndarray, axes: np.ndarray, row_start: np.ndarray, pairs: np.ndarray
-) -> None:
-    """A pair for each move, sorted by row. `row_start` has its first number already."""
-    left, right, rows = _strides(axes, LEFT), _strides(axes, RIGHT), _strides(axes, ROW)
-    end = row_start[0]
-    for row in range(1, len(row_start)):
-        row_start[row] = 0
-    for move in range(len(moves)):
-        row_start[1 + _offset(moves, move, rows)] += 1
-    for row in range(1, len(row_start)):
-        row_start[row], end = end, end + row_start[row]
-    for move in range(len(moves)):
-        row = 1 + _offset(moves, move, rows)
-        pair = pairs[row_start[row]]
-        pair.left, pair.right = _offset(moves, move, left), _offset(moves, move, right)
-        row_start[row] += 1
-
-
-@subroutine
-def _strides(axes: np.ndarray, column: int) -> tuple[int, int, int]:
-    """Of the three variables of a move; 0 for one that the table lacks."""
-    first = second = third = 0
-    for axis in range(len(axes)):
-        first += axes[axis, column] * (axes[axis, PLACE] == 1)
-        second += axes[axis, column] * (axes[axis, PLACE] == 2)
-        third += axes[axis, column] * (axes[axis, PLACE] == 3)
-    return first, second, third
-
-
-@subroutine
-def _offset(moves: np.ndarray, move: int, strides: tuple[int, int, int]) -> int:
-    return moves[move, 0] * strides[0] + moves[move, 1] * strides[1] + moves[move, 2] * strides[2]

@@ -41,7 +41,8 @@ class Rest(NamedTuple):
 class Interactions:
     """`scopes` are those of the factors, of the folds' links, and of each thread's parts.
 
-    With `is_alone` there is one thread, which nothing else ties to the tree.
+    With `is_alone` there is one thread, which nothing else ties to the tree. `has_others`
+    says whether there are rules between variables that no part takes care of.
     """
 
     def __init__(
@@ -54,44 +55,38 @@ class Interactions:
         numbering: Numbering,
     ) -> None:
         self._count, self._vertex_of = len(sizes), dict(numbering.number)
-        is_owned = np.zeros(len(sizes) + 1, bool)  # NONE reads the last
-        is_owned[threads[0].variable_of_node] = is_owned[threads[0].variable_of_part] = True
-        scopes = scopes.where(sizes[scopes.items] > 1)
-        is_far = threads[0].local_parts(scopes, len(sizes)) == NONE
-        self.has_others = bool((is_far & (scopes.lengths > 1)).any()) or len(folds) > _FEW_FOLDS
-        is_tied = is_owned[scopes.items[is_far[scopes.owners]]].any() or len(folds) > _FEW_FOLDS
+        scopes, first = scopes.where(sizes[scopes.items] > 1), threads[0]
+        has_many_folds = len(folds) > _FEW_FOLDS
+        is_far = first.local_parts(scopes, len(sizes)) == NONE
+        self.has_others = has_many_folds or bool((is_far & (scopes.lengths > 1)).any())
+        owned = np.append(first.variable_of_node, first.variable_of_part)
+        is_tied = has_many_folds or np.isin(scopes.items[is_far[scopes.owners]], owned).any()
         # A family only starts from a given decomposition, but a program should follow it.
-        is_tied |= isinstance(threads[0], ProgramThread) and rest.decomposition is not None
-        self.is_alone = len(threads) == 1 and not is_tied
+        is_told = isinstance(first, ProgramThread) and rest.decomposition is not None
+        self.is_alone = len(threads) == 1 and not is_tied and not is_told
 
         listed = sizes.tolist()
-        if len(folds) > _FEW_FOLDS:
-            vertices = np.repeat(
-                len(listed) + np.arange(len(folds)), [len(f.variables) for f in folds]
-            )
-            scopes = _with_one_more(
-                scopes, np.pad(vertices, (scopes.height - len(vertices), 0), constant_values=NONE)
-            )
+        if has_many_folds:  # each is a vertex, which its links lead to
+            fold_of = np.repeat(np.arange(len(folds)), [len(fold.variables) for fold in folds])
+            of_factors = np.full(scopes.height - len(fold_of), NONE)
+            scopes = _with_one_more(scopes, np.append(of_factors, len(listed) + fold_of))
             listed += [_STATES_PER_NODE] * len(folds)
         nodes = [thread.nodes._replace(items=self._vertices(thread, listed)) for thread in threads]
         self.sizes = np.array(listed, np.int64)
 
-        is_private = np.zeros(len(listed) + 1, bool)
-        for thread in threads:
-            is_private[thread.variable_of_part] = rest.tree is None
+        own = np.concatenate([thread.variable_of_part for thread in threads])
+        is_private = np.zeros(len(listed) + 1, bool)  # NONE reads the last
+        is_private[own] = rest.tree is None
         is_private[scopes.items[scopes.lengths[scopes.owners] > 1]] = False
         if rest.decomposition is not None:
-            is_private[numbering.of(numbering.number.keys() & _names_in(rest.decomposition))] = (
-                False
-            )
-        parts = [
-            _with_one_more(each, np.where(is_private[own], NONE, own))
-            for each, own in zip(
-                nodes, (thread.variable_of_part for thread in threads), strict=True
-            )
-        ]
+            is_private[self._vertices_in(rest.decomposition)] = False
+        parts = _with_one_more(Ragged.stacked(nodes), np.where(is_private[own], NONE, own))
         self._first_part = scopes.height
-        self.scopes = Ragged.stacked([scopes.where(~is_private[scopes.items]), *parts])
+        self.scopes = Ragged.stacked([scopes.where(~is_private[scopes.items]), parts])
+
+    def _vertices_in(self, decomposition: "TreeDecomposition") -> list[int]:
+        names = frozenset().union(*decomposition.bags)
+        return [vertex for name, vertex in self._vertex_of.items() if name in names]
 
     def _vertices(self, thread: Thread, sizes: list[int]) -> np.ndarray:
         """One for each item of the thread's `nodes`. New ones are added to `sizes`."""
@@ -111,26 +106,18 @@ class Interactions:
 
     def in_decomposition(self, given: "TreeDecomposition") -> BagTree:
         """Its bags may hold a graph's nodes, or else the variables of the edges."""
-        scopes, is_given = self.scopes, np.zeros(len(self.sizes), bool)
-        is_given[[self._vertex_of[name] for name in _names_in(given) & self._vertex_of.keys()]] = (
-            True
-        )
-        is_placed = scopes.reduce(
-            np.logical_or, is_given[scopes.items] & (scopes.items < self._count)
-        )
+        scopes, (is_given, is_named) = self.scopes, np.zeros((2, len(self.sizes)), bool)
+        is_given[self._vertices_in(given)] = is_named[list(self._vertex_of.values())] = True
+        is_node = scopes.items >= self._count
+        is_placed = scopes.reduce(np.logical_or, is_given[scopes.items] & ~is_node)
         is_placed[: self._first_part] = False
-        is_named = np.zeros(len(self.sizes), bool)
-        is_named[list(self._vertex_of.values())] = True
-        is_spare = (
-            is_placed[scopes.owners] & (scopes.items >= self._count) & ~is_given[scopes.items]
-        )
+        is_spare = is_placed[scopes.owners] & is_node & ~is_given[scopes.items]
         scopes = scopes.where(is_named[scopes.items] & ~is_spare)
-        is_given[scopes.items] = True  # or else validation will miss them
+        is_given[scopes.items] = True  # so that validation names any that the bags lack
         names = [name for name, vertex in self._vertex_of.items() if is_given[vertex]]
+        number = {name: at for at, name in enumerate(names)}
         scopes = Ragged(scopes.start, (np.cumsum(is_given, dtype=np.int32) - 1)[scopes.items])
-        return homes.in_given_decomposition(
-            given, scopes, dict(zip(names, range(len(names)), strict=True))
-        )
+        return homes.in_given_decomposition(given, scopes, number)
 
     def along_a_path(self) -> Forest:
         """One front moves from a far end across the graph."""
@@ -140,16 +127,10 @@ class Interactions:
         parent = np.full(count, NONE, np.int32)
         parent[order[:-1]] = order[1:]
         rank = Forest(parent, order).rank
-        enters = rank.copy()
-        np.minimum.at(
-            enters, scopes.items, scopes.reduce(np.minimum, rank[scopes.items])[scopes.owners]
-        )
+        enters, meets = rank.copy(), scopes.reduce(np.minimum, rank[scopes.items])
+        np.minimum.at(enters, scopes.items, meets[scopes.owners])
         width = (np.cumsum(np.bincount(enters, minlength=count) - 1)).max(initial=0)
         return Forest(parent, order, width=int(width))
-
-
-def _names_in(decomposition: "TreeDecomposition") -> frozenset[object]:
-    return frozenset().union(*decomposition.bags)
 
 
 def _with_one_more(scopes: Ragged, extra: np.ndarray) -> Ragged:

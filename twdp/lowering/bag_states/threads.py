@@ -25,6 +25,7 @@ from twdp.model.on_graph import OnGraph
 
 # Ever longer searches, each with the width from which no longer one would bring it within reach.
 _SEARCHES = (0.004, 60), (0.03, 24), (0.2, 14), (1.0, 0)
+_MORE_WIDTH = 14  # that ordinary variables may add
 _SEARCH_SHARE = 0.01  # of the seconds at stake, beyond which no longer search follows
 _SECONDS_PER_CELL = 3e-10
 _PAIRS_PER_FOLD_PAIR = 60  # that are listed in the time of one pair of a fold's states
@@ -68,13 +69,9 @@ class Threads:
     ) -> tuple[BagTree, Ragged]:
         """Add the constraints and the folds. Also gives new scopes for `rest.scopes`."""
         before = Ragged.stacked([rest.scopes, draft.factors.scopes])
-        links = Ragged.of_matrix(
-            np.concatenate([before.items[:0], *(f.variables for f in folds)])[:, None]
-        )
-        scopes = Ragged.stacked([before, links])
-        graph = Interactions(
-            self._threads, scopes, np.array(draft.sizes), folds, rest, self._numbering
-        )
+        linked = np.concatenate([before.items[:0], *(fold.variables for fold in folds)])
+        scopes, sizes = Ragged.stacked([before, Ragged.of_matrix(linked[:, None])]), draft.sizes
+        graph = Interactions(self._threads, scopes, np.array(sizes), folds, rest, self._numbering)
         tree, width = self._best_tree(graph, rest)
         growing = GrowingTree(draft, scopes, tree, [each.nodes.height for each in self._threads])
         for thread in self._threads:
@@ -90,9 +87,8 @@ class Threads:
         tree = BagTree(growing.parent, growing.home[np.concatenate([of_rest, of_draft, of_links])])
         if folds:
             moving = len(of_rest) + np.flatnonzero(np.isin(tables, list(draft.moves)))
-            has_two = (
-                np.bincount(tree.parent[:-1], minlength=len(tree.parent))[tree.home[moving]] > 1
-            )
+            children = np.bincount(tree.parent[:-1], minlength=len(tree.parent))
+            has_two = children[tree.home[moving]] > 1
             tree = sum_tree.threaded(folds, tree, draft, self._check_time)
             tree.home[moving[has_two]] -= 1  # two children now meet in a new bag, just below
         return tree, growing.scopes.take(of_rest)
@@ -103,12 +99,8 @@ class Threads:
             return graph.in_bag_tree(rest.tree), None
         if rest.decomposition is not None:
             return graph.in_decomposition(rest.decomposition), rest.decomposition.width
-        pair_seconds, best, least, width = (
-            SECONDS_PER_PAIR * rest.slowdown,
-            None,
-            math.inf,
-            len(graph.sizes),
-        )
+        pair_seconds = SECONDS_PER_PAIR * rest.slowdown
+        best, least, width = None, math.inf, len(graph.sizes)
         for seconds, hopeless in _SEARCHES:
             found = eliminate(graph.scopes, graph.sizes, pair_seconds, self._check_time, seconds)
             forests = [found]
@@ -124,7 +116,8 @@ class Threads:
                 if best is None or cost < least:
                     best, least = tree, cost
             at_stake = min(least, self._allowance.pairs_left * pair_seconds)
-            if seconds > _SEARCH_SHARE * at_stake or width >= hopeless:
+            is_hopeless = width >= hopeless + _MORE_WIDTH * graph.has_others
+            if is_hopeless or seconds > _SEARCH_SHARE * at_stake:
                 break
         assert best
         return best, width

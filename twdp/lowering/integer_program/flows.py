@@ -127,7 +127,6 @@ def with_flow(
             may_be_last = np.isin(nodes, nodes if family._target_ is None else family._target_)
             leaves.append((nodes, built.columns(may_be_last), 1))
         built.rows(zeros, *leaves, are_equations=True)
-        built.rows(np.array([-1]), (0, chosen, -1))
 
     flows = min(len(required), max(_MOST_FLOW_COLUMNS // max(len(arcs), 1), 1))
     flows = flows if len(required) <= _FEW_NODES * count else 1
@@ -142,4 +141,5 @@ def with_flow(
         built.rows(
             zeros, (tail[real], flow, 1), (head[real], flow, -1), (takers, used[takers], 1), supply
         )
-    return built.finished()
+    some_edge = Rows.of_terms(np.array([-1]), (0 * chosen, chosen, -1))
+    return built.finished().with_rows(*[some_edge] * is_simple)
