@@ -2,15 +2,18 @@
 
 import math
 import random
+import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import twdp
 from benchmarks import instances
-from benchmarks.harness import Row, format_seconds, in_own_process, race, timed
+from benchmarks.harness import Row, format_seconds, race
 from twdp import coverage
 
 MOST_RATIO, ALLOWANCE = 2, 0.2
+LONG_SECONDS = 5
 
 
 class Case(NamedTuple):
@@ -47,12 +50,10 @@ CASES = [
 def rows() -> Iterator[Row]:
     if not instances.DATA.is_dir():
         return
-    met = 0
     for case in CASES:
-        seconds = in_own_process(_timings, case)
+        seconds = _timings(case)
         better = min("dp", "milp", key=seconds.__getitem__)
         is_met = seconds["auto"] <= MOST_RATIO * seconds[better] + ALLOWANCE
-        met += is_met
         yield Row(
             str(case),
             format_seconds(seconds["auto"]),
@@ -94,19 +95,24 @@ def question(case: Case) -> Callable[..., coverage.Solution]:
 
 
 def _timings(case: Case) -> dict[str, float]:
-    """A method is stopped once it has lost."""
-    ask, seconds, answers = question(case), {}, set()
+    """A method is stopped once it has lost. A short run is repeated, as the first loads kernels."""
+    ask, seconds, answers = question(case), dict[str, float](), set()
     for method in "auto", "milp", "dp":
-        limit = None if method == "auto" or case == SLACK else 2 * seconds["auto"] + 0.5
-        if case == SLACK and method == "dp":
-            limit = seconds["milp"]
-        try:
-            seconds[method], best = timed(lambda: ask(method, limit), 2)  # noqa: B023
-        except twdp.LimitError:
-            best = None
-        if best and best.status == "optimal":
-            answers.add(best.cost if case.feature == "least cost" else round(best.value, 6))
-        else:
-            seconds[method] = math.inf
+        limit = None
+        if method == "dp" and seconds["milp"] < math.inf:
+            limit = seconds["milp"] + ALLOWANCE
+        elif method != "auto" and case != SLACK:
+            limit = 2 * seconds["auto"] + 1
+        seconds[method] = math.inf
+        for _ in range(2):
+            started, best = time.perf_counter(), None
+            with suppress(twdp.LimitError):
+                best = ask(method, limit)
+            taken = time.perf_counter() - started
+            if best and best.status == "optimal":
+                answers.add(best.cost if case.feature == "least cost" else round(best.value, 6))
+                seconds[method] = min(seconds[method], taken)
+            if taken > LONG_SECONDS:
+                break
     assert len(answers) == 1, (case, answers)
     return seconds
