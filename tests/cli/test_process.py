@@ -76,7 +76,16 @@ def test_names_that_the_terminal_cannot_show():
     assert "\\u6771" in process.communicate()[0]
 
 
+@pytest.fixture
+def ctrl_c_is_heard():
+    """A shell ignores the signal for a background job, and a child would inherit that."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+@pytest.mark.usefixtures("ctrl_c_is_heard")
 def test_ctrl_c_leaves_no_traceback_and_no_damage():
     pairs = [f"{a} {b} 0" for a in range(1, 31) for b in range(1, a)]
     Path("slow.cnf").write_text("\n".join([f"p cnf 30 {len(pairs)}", *pairs]))
