@@ -32,7 +32,7 @@ _MAX_DEGREE = {MIN_DEGREE: 3000, MIN_FILL: 500, REDUCE: 3000, CONTRACT: 3000}
 _TEST_OPERATIONS = 4
 _HEAP_WORK = 12
 
-# The cells of `_State.tally`.
+# The cells of `_Ledger.tally`.
 _WORK, _QUEUED, _DONE, _CHANGED, _BOUND, _IS_MINOR, _ROOM_WANTED = range(7)
 # Why the kernel returned.
 _PAUSED, _STOPPED, _FULL = range(3)
@@ -50,14 +50,14 @@ class Rule(NamedTuple):
     max_degree: int = 2**31  # stop at a vertex with more neighbours
 
 
-class Outcome(NamedTuple):
+class GreedyOrder(NamedTuple):
     order: Ints  # every vertex: those eliminated, then the others as they were numbered
     eliminated: int
     lower_bound: int  # from MIN_DEGREE, sound only with equal weights and no bias
     graph: ChangingGraph  # what is left
 
 
-class _State(NamedTuple):
+class _Ledger(NamedTuple):
     tally: Longs
     around: Floats  # by vertex: the weight of its neighbours
     fill: Floats  # by vertex: the weight of the edges missing among its neighbours
@@ -69,7 +69,7 @@ class _State(NamedTuple):
     spare_space: Ints
 
 
-def eliminate(edges: EdgeList, rule: Rule, effort: Effort, lower_bound: int = 0) -> Outcome:
+def eliminate(edges: EdgeList, rule: Rule, effort: Effort, lower_bound: int = 0) -> GreedyOrder:
     """Apply the rule until no vertex is left, it refuses to go on, or the effort is used up."""
     order = np.arange(len(rule.weight), dtype=np.int32)
     rule = rule._replace(max_degree=min(rule.max_degree, _MAX_DEGREE[rule.kind]))
@@ -79,7 +79,7 @@ def eliminate(edges: EdgeList, rule: Rule, effort: Effort, lower_bound: int = 0)
         spare_room = max(edge_count // 2, min(4 * edge_count, 50_000), 2 * room_wanted)
         graph, heap = edgeless_graph(count, edge_count + spare_room), empty_heap(count)
         tally = np.array([0, 0, 0, 0, lower_bound, is_minor, 0], np.int64)
-        state = _State(tally, *np.zeros((2, count)), *np.zeros((6, count), np.int32))
+        state = _Ledger(tally, *np.zeros((2, count)), *np.zeros((6, count), np.int32))
         effort.charge(CALL_OPERATIONS)
         status = _PAUSED
         while status == _PAUSED:
@@ -95,14 +95,14 @@ def eliminate(edges: EdgeList, rule: Rule, effort: Effort, lower_bound: int = 0)
         order[eliminated:] = order[eliminated:][np.concatenate((state.order[:done], kept))]
         eliminated += done
         if status != _FULL:
-            return Outcome(order, eliminated, lower_bound, graph)
+            return GreedyOrder(order, eliminated, lower_bound, graph)
         # Starting afresh on what is left makes room, and keeps the graph small enough for caches.
         edges = remaining_edges(graph)
         rule = rule._replace(weight=rule.weight[kept], bias=rule.bias[kept])
 
 
 @subroutine
-def _note_change(state: _State, vertex: Vertex) -> None:
+def _note_change(state: _Ledger, vertex: Vertex) -> None:
     if not state.is_changed[vertex]:
         state.is_changed[vertex] = 1
         state.changed[state.tally[_CHANGED]] = vertex
@@ -110,7 +110,7 @@ def _note_change(state: _State, vertex: Vertex) -> None:
 
 
 @subroutine
-def _join(graph: ChangingGraph, rule: Rule, state: _State, a: int, b: int) -> None:
+def _join(graph: ChangingGraph, rule: Rule, state: _Ledger, a: int, b: int) -> None:
     """Add the edge ab, and keep `around` and `fill` true."""
     if rule.kind == MIN_FILL:
         if graph.degree[a] > graph.degree[b]:
@@ -131,7 +131,7 @@ def _join(graph: ChangingGraph, rule: Rule, state: _State, a: int, b: int) -> No
 
 
 @subroutine
-def _odd_one_out(graph: ChangingGraph, state: _State, bag: Ints) -> int:
+def _odd_one_out(graph: ChangingGraph, state: _Ledger, bag: Ints) -> int:
     """A vertex that every edge missing from the bag ends at, or else _CLIQUE or _SEVERAL."""
     one = another = _CLIQUE
     for place in range(len(bag)):
@@ -153,7 +153,7 @@ def _odd_one_out(graph: ChangingGraph, state: _State, bag: Ints) -> int:
 
 @kernel
 def _advance(
-    edges: EdgeList, rule: Rule, graph: ChangingGraph, heap: Heap, state: _State, pause_at: int
+    edges: EdgeList, rule: Rule, graph: ChangingGraph, heap: Heap, state: _Ledger, pause_at: int
 ) -> int:
     """Load the edges and then eliminate, carrying on from where the last call paused."""
     tally, count = state.tally, len(rule.weight)

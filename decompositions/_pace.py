@@ -16,7 +16,7 @@ MAX_BAGS = 20_000_000
 _MAX_DIGITS = 100  # converting a longer number would take more than linear time
 
 
-class _Lines:
+class _WordsByLine:
     """The words of each line that is neither blank nor a comment, and errors that say where."""
 
     def __init__(self, text: str, source: str) -> None:
@@ -90,7 +90,7 @@ def read_gr(text: str, source: str = "<text>") -> nx.Graph:
     >>> list(decompositions.read_gr("p tw 3 2\n1 2\n2 3\n").edges)
     [(1, 2), (2, 3)]
     """
-    lines = _Lines(text, source)
+    lines = _WordsByLine(text, source)
     vertex_count, edge_count = lines.header("p tw VERTICES EDGES", MAX_VERTICES, MAX_EDGES)
     edges: list[tuple[int, int]] = []
     for words in lines.rest:
@@ -134,7 +134,7 @@ def read_td(
     LimitError
         If it declares more than a million vertices, or 20 million bags.
     """
-    lines = _Lines(text, source)
+    lines = _WordsByLine(text, source)
     bag_count, bag_size, declared_vertices = lines.header(
         "s td BAGS BAG_SIZE VERTICES", MAX_BAGS, MAX_VERTICES, MAX_VERTICES
     )

@@ -80,7 +80,7 @@ class _CompileWatch(event.Listener):
             return
         if self.depth == 0:
             if not self.started:
-                logging.getLogger("twdp").info("Compiling kernels for their first use.")
+                logging.getLogger("twdp").info("Compiling code for its first use.")
             self.started = time.monotonic()
         self.depth += 1
 

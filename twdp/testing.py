@@ -82,9 +82,7 @@ def assert_matches_brute_force(
             values = tuple((result.assignment or {}).values())
             found.add(values)
             if values not in expected:
-                raise AssertionError(
-                    f"The engine allows {result.assignment}; brute force does not."
-                )
+                raise AssertionError(f"twdp allows {result.assignment}; brute force does not.")
             if not math.isclose(expected[values], result.value, abs_tol=1e-12):
                 raise AssertionError(
                     f"{result.assignment} scores {result.value}; "
@@ -92,7 +90,7 @@ def assert_matches_brute_force(
                 )
         if missed := [values for values in expected if values not in found]:
             assignment = dict(zip(model.domains, missed[0], strict=True))
-            raise AssertionError(f"Brute force allows {assignment}; the engine does not.")
+            raise AssertionError(f"Brute force allows {assignment}; twdp does not.")
 
 
 def assert_unambiguous(program: BagProgram, graph: "nx.Graph | None" = None) -> None:

@@ -115,7 +115,7 @@ def test_the_helper_accepts_a_right_family_and_catches_wrong_ones():
     model.add(Even(range(3)))
     assert_matches_brute_force(model, lambda values: sum(values.values()) % 2 == 0)
     for reference, message in [
-        (lambda values: sum(values.values()) == 2, "The engine allows"),
+        (lambda values: sum(values.values()) == 2, "twdp allows"),
         (lambda values: True, "Brute force allows"),
         (lambda values: 5, "brute force says 5"),
     ]:

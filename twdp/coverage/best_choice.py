@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Unpack
 
 from decompositions.errors import InputError
+from twdp.base.advice import option
 from twdp.base.limits import Limits, Resources
 from twdp.base.numbers import Number, exact
 from twdp.base.shared_docs import with_shared_docs
@@ -86,7 +87,9 @@ def checked_epsilon(method: str, epsilon: Number | None) -> int | Fraction | Non
     if epsilon is None:
         return None
     if method != "fptas":
-        raise InputError("epsilon only has a meaning with the method 'fptas'.")
+        raise InputError(
+            f"{option('epsilon')} only has a meaning with {option('method', 'fptas')}."
+        )
     if exact(epsilon, "epsilon") <= 0:
         raise InputError(f"epsilon is {epsilon}, and must be above 0.")
     return exact(epsilon, "epsilon")

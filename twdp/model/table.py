@@ -160,7 +160,8 @@ class Table(Constraint):
         shared = _copies.get(key)
         if shared is None or not shared.is_of(table, mask):
             shared = _copies[key] = _Copy(table, mask, *self._checked_(table, mask))
-        self._shared_, self._scores_, self._allowed_ = shared, shared.scores, shared.allowed
+        self._shared_ = shared  # keeps its entry in `_copies` alive
+        self._scores_, self._allowed_ = shared.scores, shared.allowed
 
     def _checked_(
         self, table: np.ndarray, mask: np.ndarray | None

@@ -59,7 +59,7 @@ def _race(task: Task[Any, Answer], dp: "_Dp[Answer]") -> Outcome[Answer]:
         raise
     except LimitError:  # it outgrew its plan, or had to round costs
         with suppress(LimitError):
-            reason = f"the DP outgrew its plan; more {option('memory')} may let it finish"
+            reason = f"the DP grew past its estimate; more {option('memory')} may let it finish"
             return Outcome(task.by_highs(Meter()), "milp", reason)
         task.limits.check_time()
         raise

@@ -18,6 +18,7 @@ from fractions import Fraction
 import numpy as np
 
 from decompositions.jit import clock
+from twdp.base.advice import option
 from twdp.base.limits import Limits
 from twdp.lowering.integer_program.large_rows import with_exact_row
 from twdp.lowering.integer_program.matrix import IntegerProgram, Rows, magnitude
@@ -253,7 +254,8 @@ class Search:
         pause = (self._noted - self._started) * _SHARE_BETWEEN_NOTES
         if now - self._noted < max(_SECONDS_BETWEEN_NOTES, pause):
             return
-        advice = "" if self._noted > self._started else " A time limit gives the best so far."
+        is_first = self._noted <= self._started
+        advice = f" With {option('time_limit')} it stops at the best so far." if is_first else ""
         self._noted, bound = now, self._bound_at(ceiling)
         found = "no solution yet"
         if self.best is not None:

@@ -15,6 +15,7 @@ import numpy as np
 
 from decompositions.errors import LimitError
 from decompositions.jit import kernel, subroutine
+from twdp.base.advice import option
 from twdp.base.limits import format_bytes
 from twdp.base.ragged import Ragged, ranges
 from twdp.coverage.formulations.formulation import Formulation, Meaning
@@ -38,7 +39,7 @@ def check_size(problem: Problem, memory: int) -> None:
     if needed > max(memory, _BYTES_NOT_WORTH_A_CHECK):
         raise NoRoom(
             f"Sets this large need more than {format_bytes(needed)}, and the limit is "
-            f"{format_bytes(memory)}. Raise it, or try smaller sets."
+            f"{format_bytes(memory)}. Raise {option('memory')}, or try smaller sets."
         )
 
 
@@ -75,7 +76,7 @@ def on_cycle(problem: Problem, budget: int) -> Formulation:
     return made._replace(cases=tuple(at_the_cut[crossing[at_the_cut] != way] for way in ways))
 
 
-class _Given(NamedTuple):
+class _Sides(NamedTuple):
     sets_of: Ragged
     earned: np.ndarray  # beside `sets_of.items`
     costs: np.ndarray
@@ -113,7 +114,7 @@ def _model(
     first_bag = np.arange(len(parent), dtype=np.int32)
     _find_first_bags(parent, first_bag)
     site_bag = np.append(bag, np.int32(-1))[sites]
-    given = _Given(sets_of, problem.earned_by_node, costs, across, site_bag, first_bag[bag], bag)
+    given = _Sides(sets_of, problem.earned_by_node, costs, across, site_bag, first_bag[bag], bag)
     tables, edge_sizes = _relations(given)
 
     sizes = np.concatenate([sets_of.lengths + 1, edge_sizes])
@@ -128,7 +129,7 @@ def _model(
     return Formulation(flat, tree, Meaning(nodes, sets_of), problem.ruled)
 
 
-def _relations(given: _Given) -> tuple[Tables, np.ndarray]:
+def _relations(given: _Sides) -> tuple[Tables, np.ndarray]:
     """Both tables of every edge, and how many values each edge has."""
     count = len(given.across)
     here = given.sets_of.lengths + 1
@@ -180,7 +181,7 @@ def _find_first_bags(parent: np.ndarray, first: np.ndarray) -> None:
 
 
 @kernel
-def _list_entries(given: _Given, entries: _Entries) -> int:
+def _list_entries(given: _Sides, entries: _Entries) -> int:
     """Write every table, and return the number of entries."""
     count, end = len(given.across), 0
     for table in range(2 * count):
@@ -192,7 +193,7 @@ def _list_entries(given: _Given, entries: _Entries) -> int:
 
 
 @subroutine
-def _list_one_end(given: _Given, edge: int, is_lower: bool, entries: _Entries, end: int) -> int:
+def _list_one_end(given: _Sides, edge: int, is_lower: bool, entries: _Entries, end: int) -> int:
     """The table between an edge and one of its nodes. The lower end's counts gains and costs."""
     sets_of, upper = given.sets_of, np.int64(given.across[edge])
     node, other = (edge, upper) if is_lower else (upper, edge)

@@ -37,7 +37,7 @@ class _Map(NamedTuple):
     has_loops: bool  # without them each node has one way to it, and any order of search will do
 
 
-class _Search(NamedTuple):
+class _Wavefront(NamedTuple):
     best: np.ndarray  # the most reach left at each node; -1 where the search has not been
     heap_reach: np.ndarray
     heap_node: np.ndarray
@@ -182,7 +182,7 @@ def _grown(
     chart: _Map, centres: np.ndarray, reaches: np.ndarray, with_distances: bool
 ) -> tuple[Ragged, np.ndarray]:
     count, centres = chart.arcs.height, centres.astype(np.int32)
-    search = _Search(np.full(count, -1), *np.empty((2, len(chart.lengths) + 2), np.int64))
+    search = _Wavefront(np.full(count, -1), *np.empty((2, len(chart.lengths) + 2), np.int64))
     sizes, done = np.zeros(len(centres), np.int64), 0
     members, distances = [np.empty(0, np.int32)], [np.empty(0, np.int64)]
     while done < len(centres):
@@ -202,7 +202,7 @@ def _grow(
     chart: _Map,
     centres: np.ndarray,
     reaches: np.ndarray,
-    search: _Search,
+    search: _Wavefront,
     sizes: np.ndarray,
     members: np.ndarray,
     distances: np.ndarray,
@@ -242,7 +242,7 @@ def _grow(
 
 
 @subroutine
-def _fill_top(search: _Search, size: int) -> None:
+def _fill_top(search: _Wavefront, size: int) -> None:
     """The heap's top has been taken: sift the entry past `size` down from there."""
     _, reach, node = search
     moved_reach, moved_node, hole = reach[size + 1], node[size + 1], 1
@@ -255,7 +255,7 @@ def _fill_top(search: _Search, size: int) -> None:
 
 
 @subroutine
-def _room_for(search: _Search, hole: int, left: int) -> int:
+def _room_for(search: _Wavefront, hole: int, left: int) -> int:
     """Move the hole at the heap's end up to where an entry with this reach belongs."""
     _, reach, node = search
     while hole > 1 and reach[hole >> 1] < left:

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from decompositions.errors import InputError
+from twdp.base.advice import option
 from twdp.base.assumptions import warn
 from twdp.base.names import hint, in_stable_order, some_of
 from twdp.base.numbers import Number, exact
@@ -126,7 +127,7 @@ class GraphReader:
         if len(missing) < len(nodes) and missing_weight is None:
             warn(
                 f"{len(missing):,} of {len(nodes):,} nodes have no {weight!r}, and weigh 1: "
-                f"{some_of(missing)}. Say what they weigh, as with missing_weight=0."
+                f"{some_of(missing)}. Say what they weigh, as with {option('missing_weight', 0)}."
             )
         elif len(missing) == len(nodes) and weight is not None:
             numeric = _numeric_attributes(nodes)

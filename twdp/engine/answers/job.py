@@ -66,8 +66,8 @@ class Job:
             raise LimitError(
                 f"This model has width {self.whole.width} and needs about "
                 f"{format_bytes(self.unsliced.memory)}; the limit is "
-                f"{format_bytes(limits.slice_memory)}, and slicing does not bring it within "
-                f"reach. {advice}"
+                f"{format_bytes(limits.slice_memory)}, and solving it in parts does not bring it "
+                f"within reach. {advice}"
             )
         return self
 

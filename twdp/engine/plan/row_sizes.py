@@ -10,14 +10,14 @@ from twdp.engine.plan.records import Int32, UInt32, dtype_of
 from twdp.engine.plan.schedule import Schedule
 
 
-class Header:
+class RowHeader:
     """Headers are most of a pruned run's memory. Rows whose amounts would not fit are listed."""
 
     start: UInt32
     least_spent: Int32
 
 
-HEADER = dtype_of(Header)
+HEADER = dtype_of(RowHeader)
 MAX_POINTS, MAX_DENSE_LIMIT = 2**32 - 1, 2**30
 _EXACT_IN_FLOATS = 2**53
 # Dense rows are mostly holes when the costs of one choice lie this many steps apart on average.

@@ -36,7 +36,7 @@ class _Element(NamedTuple):
 def parse_graphml(
     text: str, source: str, conventions: Conventions, progress: Progress
 ) -> NetworkTables:
-    found = _Reader(source).read(text, progress)
+    found = _Handlers(source).read(text, progress)
     [graph], reading = found["graph"], Reading(source)
 
     def table(tag: str, layout: Layout, fixed: dict[str, str]) -> Records:
@@ -133,7 +133,7 @@ def _heading(key: _Element) -> str:
     return key.attributes.get("attr.name") or key.attributes.get("id", "")
 
 
-class _Reader:
+class _Handlers:
     def __init__(self, source: str) -> None:
         self.source = source
         self.found: dict[str, list[_Element]] = {"key": [], "graph": [], "node": [], "edge": []}

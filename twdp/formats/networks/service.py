@@ -18,7 +18,7 @@ from twdp.formats.tables.vocabulary import (
 )
 
 
-class Meaning(NamedTuple):
+class StatusWords(NamedTuple):
     """The words of a column that put a row out of service, and those that leave it in."""
 
     cuts: tuple[str, ...]
@@ -39,20 +39,20 @@ def in_service(table: Records, conventions: Conventions) -> np.ndarray:
     return counts
 
 
-def meaning(role: str, heading: str, is_named: bool) -> Meaning:
+def meaning(role: str, heading: str, is_named: bool) -> StatusWords:
     """`is_named` says that the user gave the column this role, which settles more words."""
     cuts: tuple[str, ...] = (*OUT_OF_SERVICE, *(PLANNED if is_named else ()))
     keeps: tuple[str, ...] = ("", *IN_SERVICE)
     if role == "in_service":
-        return Meaning((*cuts, *NO), (*keeps, *YES))
+        return StatusWords((*cuts, *NO), (*keeps, *YES))
     if role == "out_of_service":
-        return Meaning((*YES, "out of service"), ("", *NO, "in service"))
+        return StatusWords((*YES, "out of service"), ("", *NO, "in service"))
     if role == "status":
-        return Meaning(cuts, (*keeps, *(word for word in YES if word != "x")))
+        return StatusWords(cuts, (*keeps, *(word for word in YES if word != "x")))
     # An open switch carries nothing, but an open valve does.
     stops, passes = (OPEN, CLOSED) if role == "switch" else (CLOSED, OPEN)
     if not is_named:
-        return Meaning((*cuts, *stops), (*keeps, *passes))
+        return StatusWords((*cuts, *stops), (*keeps, *passes))
     is_yes_a_stop = any(word in heading.casefold() for word in stops if len(word) > 3)
-    flags = Meaning(YES, NO) if is_yes_a_stop else Meaning(NO, YES)
-    return Meaning((*cuts, *stops, *flags.cuts), (*keeps, *passes, *flags.keeps))
+    flags = StatusWords(YES, NO) if is_yes_a_stop else StatusWords(NO, YES)
+    return StatusWords((*cuts, *stops, *flags.cuts), (*keeps, *passes, *flags.keeps))

@@ -14,6 +14,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from decompositions.errors import LimitError
+from twdp.base.advice import option
 from twdp.base.limits import Limits, format_bytes
 from twdp.base.ragged import ranges, running_total
 from twdp.engine.flat.flat_model import FlatModel
@@ -145,7 +146,7 @@ class TableRows:
             raise LimitError(
                 f"As an integer program this model has at least {self._coefficients:,} "
                 f"coefficients, too many for the limit of {format_bytes(self._limits.memory)}. "
-                "Try more memory, or evidence."
+                f"Raise {option('memory')}, or fix variables with {option('evidence')}."
             )
 
 

@@ -9,7 +9,7 @@ SECONDS_PER_DIGIT = 1e-8  # numpy copies one digit of a table
 SECONDS_PER_VISIT = 3e-9  # a kernel reads one digit
 
 
-class Effort:
+class WorkLeft:
     """The seconds that are left. A step that runs out of them stops, and keeps what it found."""
 
     def __init__(self, seconds: float, check_time: Callable[[], None]) -> None:

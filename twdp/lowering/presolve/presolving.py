@@ -21,7 +21,7 @@ from twdp.lowering.presolve.effort import (
     SECONDS_PER_DIGIT,
     SECONDS_PER_FACTOR,
     SECONDS_PER_TABLE,
-    Effort,
+    WorkLeft,
 )
 from twdp.lowering.presolve.probing import probe
 from twdp.lowering.presolve.propagation import remove_unsupported_values
@@ -64,7 +64,7 @@ def presolved(
     one_pass = _seconds_for_a_pass(flat, limits.memory)
     if one_pass is None or one_pass > seconds or not _has_anything_to_find(flat):
         return None
-    effort = Effort(min(seconds, _MOST_SECONDS + _MOST_PASSES * one_pass), limits.check_time)
+    effort = WorkLeft(min(seconds, _MOST_SECONDS + _MOST_PASSES * one_pass), limits.check_time)
     try:
         model = Workspace(flat, effort)
         _take_steps(model, keep_determined)

@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from twdp.base.ragged import Ragged, running_total
-from twdp.lowering.presolve.effort import SECONDS_PER_FACTOR, SECONDS_PER_VISIT, Effort
+from twdp.lowering.presolve.effort import SECONDS_PER_FACTOR, SECONDS_PER_VISIT, WorkLeft
 from twdp.lowering.presolve.entries import Entries
 from twdp.lowering.presolve.workspace import NoSolution, Workspace, distinct_entries
 
@@ -64,7 +64,7 @@ class Propagator(NamedTuple):
             counters=np.zeros(3, np.int64),
         )
 
-    def sweep(self, advance: Callable[[int], int], count: int, effort: Effort) -> None:
+    def sweep(self, advance: Callable[[int], int], count: int, effort: WorkLeft) -> None:
         """Take a kernel over `count` items in short stretches, between which Ctrl-C is seen.
 
         `advance(at)` works on from item `at` while visits are left, and returns where it got to.

@@ -12,7 +12,7 @@ from twdp.lowering.presolve.effort import (
     SECONDS_PER_DIGIT,
     SECONDS_PER_FACTOR,
     SECONDS_PER_TABLE,
-    Effort,
+    WorkLeft,
 )
 from twdp.lowering.presolve.entries import Entries
 from twdp.lowering.presolve.trail import Trail
@@ -31,7 +31,7 @@ class Factor(NamedTuple):
 class Workspace:
     """Variables keep their numbers. One that is fixed or taken out has size 1, and no factor."""
 
-    def __init__(self, flat: FlatModel, effort: Effort) -> None:
+    def __init__(self, flat: FlatModel, effort: WorkLeft) -> None:
         self.effort = effort
         self.sizes: list[int] = flat.sizes.tolist()
         self.factors: list[Factor] = []
