@@ -23,7 +23,7 @@ _MOVE_OPERATIONS = 30
 _MAX_MEMBERS = 50_000_000
 
 
-class _Tree(NamedTuple):
+class _LinkedTree(NamedTuple):
     """The separator of v, which is its bag without v, is members[row[v], :size[v]]."""
 
     parent: Ints
@@ -59,7 +59,7 @@ def anneal(
     pass_operations = effort.slowdown * (_MOVE_OPERATIONS * count + 2 * int(start.bag_size.sum()))
     if count * row_length > _MAX_MEMBERS or operations < _MIN_PASSES * pass_operations:
         return None
-    tree = _Tree(
+    tree = _LinkedTree(
         parent=start.parent.copy(),
         first_child=np.full(count, -1, np.int32),
         next_sibling=np.full(count, -1, np.int32),
@@ -88,7 +88,7 @@ def anneal(
 
 
 @subroutine
-def _adopt(tree: _Tree, parent: Vertex, child: Vertex) -> None:
+def _adopt(tree: _LinkedTree, parent: Vertex, child: Vertex) -> None:
     tree.parent[child] = parent
     if parent >= 0:
         tree.next_sibling[child] = tree.first_child[parent]
@@ -96,7 +96,7 @@ def _adopt(tree: _Tree, parent: Vertex, child: Vertex) -> None:
 
 
 @subroutine
-def _detach(tree: _Tree, child: Vertex) -> None:
+def _detach(tree: _LinkedTree, child: Vertex) -> None:
     parent = tree.parent[child]
     if parent < 0:
         return
@@ -110,7 +110,7 @@ def _detach(tree: _Tree, child: Vertex) -> None:
 
 
 @kernel
-def _link_and_fill(graph: Adjacency, order: Ints, tree: _Tree) -> None:
+def _link_and_fill(graph: Adjacency, order: Ints, tree: _LinkedTree) -> None:
     """A vertex is in the separators on the paths from its earlier neighbours up to itself."""
     for vertex in order:
         _adopt(tree, tree.parent[vertex], vertex)
@@ -125,7 +125,7 @@ def _link_and_fill(graph: Adjacency, order: Ints, tree: _Tree) -> None:
 
 
 @subroutine
-def _touches(tree: _Tree, subtree: Vertex, vertex: Vertex) -> bool:
+def _touches(tree: _LinkedTree, subtree: Vertex, vertex: Vertex) -> bool:
     found, members = False, tree.members[tree.row[subtree]]
     for place in range(tree.size[subtree]):
         found |= members[place] == vertex
@@ -134,7 +134,7 @@ def _touches(tree: _Tree, subtree: Vertex, vertex: Vertex) -> bool:
 
 @subroutine
 def _mark_surroundings(
-    graph: Adjacency, tree: _Tree, rising: Vertex, sinking: Vertex, move: int
+    graph: Adjacency, tree: _LinkedTree, rising: Vertex, sinking: Vertex, move: int
 ) -> int:
     """Mark all that the sinking vertex's subtree will touch, and return the work done."""
     work = graph.start[sinking + 1] - graph.start[sinking]
@@ -153,7 +153,7 @@ def _mark_surroundings(
 
 
 @subroutine
-def _rotate(tree: _Tree, rising: Vertex, sinking: Vertex) -> None:
+def _rotate(tree: _LinkedTree, rising: Vertex, sinking: Vertex) -> None:
     """Swap child and parent. The subtrees that touch the sinking vertex stay beneath it."""
     _detach(tree, sinking)
     _detach(tree, rising)
@@ -168,7 +168,7 @@ def _rotate(tree: _Tree, rising: Vertex, sinking: Vertex) -> None:
 
 
 @subroutine
-def _keep_if_best(tree: _Tree, walk: _Walk) -> None:
+def _keep_if_best(tree: _LinkedTree, walk: _Walk) -> None:
     largest = scaled_cells = 0.0
     for log_cells in tree.log_cells:
         largest = max(largest, log_cells)
@@ -183,7 +183,12 @@ def _keep_if_best(tree: _Tree, walk: _Walk) -> None:
 
 @kernel
 def _wander(
-    graph: Adjacency, tree: _Tree, walk: _Walk, temperature: float, random: int, operations: int
+    graph: Adjacency,
+    tree: _LinkedTree,
+    walk: _Walk,
+    temperature: float,
+    random: int,
+    operations: int,
 ) -> int:
     """Offer each vertex in turn a rotation, for about so many operations; return how many."""
     count, work = len(tree.parent), 0

@@ -8,7 +8,7 @@ from .tree import TreeDecomposition, hang, label_order, refuse_too_many_entries
 Kind = Literal["leaf", "introduce", "forget", "join"]
 
 
-class _Node(NamedTuple):
+class _NiceNode(NamedTuple):
     kind: Kind
     bag: frozenset[Any]
     vertex: Hashable
@@ -38,7 +38,7 @@ class NiceDecomposition(TreeDecomposition):
         The last node.
     """
 
-    def __init__(self, nodes: Iterable[_Node], *, lower_bound: int | None = None) -> None:
+    def __init__(self, nodes: Iterable[_NiceNode], *, lower_bound: int | None = None) -> None:
         self.kinds, bags, self.vertices, self.children = zip(*nodes, strict=True)
         edges = ((node, child) for node, below in enumerate(self.children) for child in below)
         super().__init__(bags, edges, lower_bound=lower_bound)
@@ -75,30 +75,30 @@ def make_nice(tree: TreeDecomposition) -> NiceDecomposition:
     preorder, parent = hang(tree)
     _refuse_too_large(tree, parent)
     empty: frozenset[Any] = frozenset()
-    nodes: list[_Node] = []
+    nodes: list[_NiceNode] = []
 
     def change_last_bag_to(target: frozenset[Any]) -> None:
         bag = nodes[-1].bag
         for vertex in sorted(bag - target, key=label_order):  # first, so that no bag is wider
             bag = bag - {vertex}
-            nodes.append(_Node("forget", bag, vertex, (len(nodes) - 1,)))
+            nodes.append(_NiceNode("forget", bag, vertex, (len(nodes) - 1,)))
         for vertex in sorted(target - bag, key=label_order):
             bag = bag | {vertex}
-            nodes.append(_Node("introduce", bag, vertex, (len(nodes) - 1,)))
+            nodes.append(_NiceNode("introduce", bag, vertex, (len(nodes) - 1,)))
 
     joined_so_far: dict[int, int] = {}  # by bag: the node that joins its finished children
     for bag in reversed(preorder):
         if joined_so_far.pop(bag, None) is None:
-            nodes.append(_Node("leaf", empty, None, ()))
+            nodes.append(_NiceNode("leaf", empty, None, ()))
             change_last_bag_to(tree.bags[bag])
         above = parent[bag]
         change_last_bag_to(tree.bags[above] if bag else empty)
         if above in joined_so_far:
             children = (joined_so_far[above], len(nodes) - 1)
-            nodes.append(_Node("join", tree.bags[above], None, children))
+            nodes.append(_NiceNode("join", tree.bags[above], None, children))
         joined_so_far[above] = len(nodes) - 1
     return NiceDecomposition(
-        nodes or [_Node("leaf", empty, None, ())], lower_bound=tree.lower_bound
+        nodes or [_NiceNode("leaf", empty, None, ())], lower_bound=tree.lower_bound
     )
 
 

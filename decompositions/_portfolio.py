@@ -28,7 +28,7 @@ FEWEST_CELLS = 0.5  # twice the memory has to buy 30% fewer cells
 NARROWEST = 64.0  # more than any number of bags can make up for
 
 
-class _Contest:
+class _BestOrder:
     """A graph, and the best of the orders offered for it."""
 
     def __init__(
@@ -69,7 +69,7 @@ class Portfolio:
         self.edges = edge_list(graph)
         count = len(log_sizes)
         first = eliminate(self.edges, Rule(MIN_DEGREE, np.ones(count), np.zeros(count)), effort)
-        self.whole = _Contest(graph, log_sizes, first.order, peak_weight, effort)
+        self.whole = _BestOrder(graph, log_sizes, first.order, peak_weight, effort)
         self.lower_bound = first.lower_bound if count else -1
         self.least_step = 2 * self.whole.pass_operations * effort.slowdown  # the sweep's cost
         self._steps = self._all_steps()
@@ -114,7 +114,7 @@ class Portfolio:
         graph = adjacency(len(vertices), remaining_edges(reduced.graph))
         place = np.argsort(whole.best.order)
         inherited = np.argsort(place[vertices]).astype(np.int32)
-        core = _Contest(graph, whole.log_sizes[vertices], inherited, whole.peak_weight, effort)
+        core = _BestOrder(graph, whole.log_sizes[vertices], inherited, whole.peak_weight, effort)
         whole.offer(np.concatenate((prefix, vertices[inherited])))
         yield
 
@@ -124,7 +124,7 @@ class Portfolio:
             yield
 
 
-def _candidates(core: _Contest, random: np.random.Generator) -> Iterator[Ints | None]:
+def _candidates(core: _BestOrder, random: np.random.Generator) -> Iterator[Ints | None]:
     """Rounds of greedy restarts and then annealing from the best, each twice the last's length."""
     effort, edges, count = core.effort, edge_list(core.graph), len(core.log_sizes)
     weight = core.log_sizes / (core.log_sizes.mean() or 1.0)

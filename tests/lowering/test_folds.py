@@ -284,5 +284,5 @@ def test_the_pairs_of_states_have_one_allowance_for_all_folds():
     lowering = Lowering(model, None, None, lambda: None, most_pairs=200)
     assert lowering.lowered(0).flat.sizes.max() == 11
     model.add(twdp.Count(range(30), equal=10))
-    with pytest.raises(twdp.LimitError, match="worth working out"):
+    with pytest.raises(twdp.LimitError, match="too many different totals"):
         Lowering(model, None, None, lambda: None, most_pairs=200).lowered(0)

@@ -87,12 +87,12 @@ def cheapest(
         raise InputError(f"The method {method!r} cannot prove a least cost. {advice}")
     limits = Limits.start(resources)
     question = Question(instance, required, excluded, constraints, shares)
-    search = _Search(question, target, method, limits)
+    search = _CostSearch(question, target, method, limits)
     found = None if search.is_hopeless else search.run()
     return found or infeasible(method, search.why_infeasible())
 
 
-class _Search:
+class _CostSearch:
     """Costs are whole numbers in the instance's unit, and count on top of the required sets."""
 
     def __init__(self, question: Question, target: Number | str, method: str, limits: Limits):

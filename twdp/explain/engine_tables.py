@@ -25,7 +25,16 @@ from twdp.engine.plan.schedule import schedule_of
 from twdp.engine.tables.runs import new_run
 from twdp.engine.tables.semirings import narrowest_max_plus
 from twdp.engine.tables.traceback import Best, Trace, go_down
-from twdp.explain.story import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, Cell, Place, Row, Table, too_large
+from twdp.explain.story import (
+    MAX_CELLS,
+    MAX_COLUMNS,
+    MAX_ROWS,
+    Cell,
+    Place,
+    ShownRow,
+    ShownTable,
+    too_large,
+)
 
 _ROWS_SHOWN_IN_FULL = 16
 _BYTES_PER_CELL = 600  # as Python objects
@@ -74,7 +83,7 @@ class EngineTables:
                 raise too_large(f"its tables have more than {MAX_CELLS:,} cells")
             if cells * _BYTES_PER_CELL > limits.memory:
                 raise LimitError(f"The page does not fit in {format_bytes(limits.memory)}.")
-        self.tables: list[Table] = []
+        self.tables: list[ShownTable] = []
         self.digits: list[list[tuple[int, ...]]] = []
         self._row_of: list[dict[int, int]] = []
         self._trace = Trace.from_root(self._schedule, 0, Best())
@@ -104,14 +113,14 @@ class EngineTables:
         self.digits.append([digits for digits, _ in kept])
         self._row_of.append({cell: row for row, (_, cell) in enumerate(kept)})
         rows = [
-            Row(
+            ShownRow(
                 [self._legend.values[name][digit] for name, digit in zip(bag, digits, strict=True)],
                 {self.spent.index(s): self._cell(at, cell, s, stretch) for s in found[cell]},
             )
             for digits, cell in kept
         ]
         head = [self._legend.names[variable] for variable in bag]
-        self.tables.append(Table(head, rows, len(found) - len(rows)))
+        self.tables.append(ShownTable(head, rows, len(found) - len(rows)))
 
     def _cell(self, at: int, cell: int, spent: int, stretch: tuple[int, int, np.ndarray]) -> Cell:
         """Ask the engine's traceback where the cell came from, over this step's work alone."""

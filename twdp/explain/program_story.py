@@ -11,7 +11,7 @@ from twdp.bag_programs.nice_steps import Step
 from twdp.bag_programs.running import BagRun
 from twdp.base.limits import Limits
 from twdp.explain import story
-from twdp.explain.story import Cell, Json, Row, Table, counted, listed, number, text
+from twdp.explain.story import Cell, Json, ShownRow, ShownTable, counted, listed, number, text
 
 
 def program_story(
@@ -53,14 +53,14 @@ def program_story(
     return told
 
 
-def _table(run: BagRun, at: int) -> Table:
+def _table(run: BagRun, at: int) -> ShownTable:
     rows = []
     for row, state in enumerate(run.listing.states[at]):
         sources, (score, *_) = run.move_to(at, row)
         places = [(source, 0) for source in sources]
         cell = Cell(number(run.value_of(at, row)), number(score) if score else "", places)
-        rows.append(Row([text(state)], {0: cell}))
-    return Table(["state"], rows)
+        rows.append(ShownRow([text(state)], {0: cell}))
+    return ShownTable(["state"], rows)
 
 
 def _edge_listing(graph: nx.Graph) -> Json:

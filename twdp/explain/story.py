@@ -30,14 +30,14 @@ class Cell(NamedTuple):
     sources: list[Place]  # one in each child's table
 
 
-class Row(NamedTuple):
+class ShownRow(NamedTuple):
     key: list[str]
     cells: dict[int, Cell]  # by column; an impossible cell is missing
 
 
-class Table(NamedTuple):
+class ShownTable(NamedTuple):
     head: list[str]
-    rows: list[Row]
+    rows: list[ShownRow]
     hidden: int = 0  # rows left out, as all their cells are impossible
 
 
@@ -97,7 +97,7 @@ def skeleton(
     nice: NiceDecomposition,
     steps: Sequence[Step],
     scopes: Sequence[Sequence[Any]],
-    tables: Sequence[Table],
+    tables: Sequence[ShownTable],
 ) -> Json:
     """The two trees and the steps, with vertices numbered as in the graph's drawing."""
     index = {vertex: at for at, vertex in enumerate(graph)}
@@ -135,7 +135,7 @@ def skeleton(
     }
 
 
-def path_from(root: Place, steps: Sequence[Step], tables: Sequence[Table]) -> list[Place]:
+def path_from(root: Place, steps: Sequence[Step], tables: Sequence[ShownTable]) -> list[Place]:
     """For each step, the cell that this cell of the last table came from."""
     path = [root] * len(steps)
     for at in reversed(range(len(steps))):

@@ -12,14 +12,14 @@ import numpy as np
 import decompositions
 from twdp.base.ragged import Ragged
 from twdp.engine.flat.bag_tree import BagTree
-from twdp.engine.flat.forest import Forest
+from twdp.engine.flat.forest import RootedForest
 from twdp.lowering.draft import Draft
 
 if TYPE_CHECKING:
     from decompositions import TreeDecomposition
 
 
-def in_elimination_forest(forest: Forest, scopes: Ragged, late_links: np.ndarray) -> BagTree:
+def in_elimination_forest(forest: RootedForest, scopes: Ragged, late_links: np.ndarray) -> BagTree:
     """A scope is at home where its first vertex is eliminated.
 
     The last links are instead at home where the variables `late_links` are.
@@ -41,7 +41,7 @@ def in_given_decomposition(
     for scope in scopes.take(np.flatnonzero(scopes.lengths > 1)).rows():
         graph.add_edges_from(combinations([names[variable] for variable in scope], 2))
     decompositions.validate(graph, given)
-    forest = Forest.spanning(len(given.bags), np.array(given.edges, np.int32).reshape(-1, 2))
+    forest = RootedForest.spanning(len(given.bags), np.array(given.edges, np.int32).reshape(-1, 2))
     top = np.empty(len(names), np.int32)
     for bag in forest.order.tolist():
         top[[number[name] for name in given.bags[bag]]] = bag

@@ -10,11 +10,12 @@ import numpy as np
 
 import decompositions
 from decompositions.errors import InputError, LimitError
+from twdp.base.advice import option
 from twdp.base.numbers import Unit
 from twdp.base.ragged import Ragged
 from twdp.engine.flat.bag_tree import BagTree
 from twdp.engine.flat.flat_model import FlatModel
-from twdp.engine.flat.forest import SEARCH_SECONDS, Forest, eliminate
+from twdp.engine.flat.forest import SEARCH_SECONDS, RootedForest, eliminate
 from twdp.lowering import homes, sweep
 from twdp.lowering.bag_states.interactions import Rest
 from twdp.lowering.bag_states.threads import Threads
@@ -101,7 +102,7 @@ class Lowering:
         self._decomposition, self._base = decomposition, base
         self._threads_every_fold = model._threads_every_fold
         self._cutoff = None if ignore_cutoff else cutoff_of(model)
-        self._forests: dict[tuple[Way, float], Forest] = {}
+        self._forests: dict[tuple[Way, float], RootedForest] = {}
         self._settled: dict[Way, Lowered | LimitError] = {}
         self._cells_found: dict[Way, float] = {}  # by the latest search
         self._pairs_worth_trying = math.inf
@@ -266,11 +267,11 @@ class Lowering:
 
     def _charge(self, pairs: int) -> None:
         if pairs > self._pairs_left:
-            raise LimitError("This model's sums have more totals than are worth working out.")
+            raise LimitError("This model's sums have too many different totals for the DP.")
         if pairs > self._pairs_worth_trying:
             raise LimitError(
-                "This model's width is far out of reach: it has many large sums or folds on the "
-                "same variables. HiGHS may still optimise it."
+                "This model's width is far out of reach: it has many large sums or Folds on the "
+                f"same variables. {option('method', 'milp')} may still optimise it."
             )
         self._pairs_left -= pairs
         self._pairs_worth_trying -= pairs

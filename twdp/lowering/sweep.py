@@ -18,7 +18,7 @@ import numpy as np
 
 from twdp.base.ragged import Ragged
 from twdp.engine.flat.bag_tree import BagTree
-from twdp.engine.flat.forest import Forest
+from twdp.engine.flat.forest import RootedForest
 from twdp.lowering.draft import Draft, Factors
 from twdp.lowering.sum_tree import DEAD, WideFold, verdict_on
 from twdp.lowering.sweep_states import Stage, edge_relation, stages_for
@@ -48,7 +48,7 @@ def along_a_path(
     for u, v in sorted(edges, key=lambda edge: rank[edge[1]]):
         edges_from[u].append(v)
 
-    sweep = _Sweep(draft, plain, rank)
+    sweep = _Chains(draft, plain, rank)
     for vertex, fold in fold_on.items():
         check_time()
         sweep.load(vertex, fold, sorted(others[vertex], key=rank.__getitem__))
@@ -93,12 +93,14 @@ def _ranks(others: dict[int, list[int]], plain: Ragged, count: int) -> list[int]
     edges = np.concatenate(
         [np.array(pairs, np.int32).reshape(-1, 2), np.column_stack([firsts, plain.items])]
     )
-    rank = count - Forest.swept(count, edges[edges[:, 0] != edges[:, 1]]).rank.astype(np.int64)
+    rank = count - RootedForest.swept(count, edges[edges[:, 0] != edges[:, 1]]).rank.astype(
+        np.int64
+    )
     rank[long] += count
     return rank.tolist()
 
 
-class _Sweep:
+class _Chains:
     """Each vertex is a chain of variables, from the model's own to its fold's verdict."""
 
     def __init__(self, draft: Draft, plain: Factors, rank: list[int]) -> None:

@@ -17,7 +17,7 @@ from twdp.coverage.formulations.bipartite import from_lowered
 from twdp.coverage.formulations.formulation import Formulation
 from twdp.coverage.formulations.node_tables import MAX_ENTRIES, node_cells
 from twdp.coverage.problems.problem import Problem
-from twdp.engine.flat.forest import Forest
+from twdp.engine.flat.forest import RootedForest
 from twdp.lowering.lowering import Lowering, Way
 from twdp.model.interface import Assignment, Constraint, Relation, Tabulation
 from twdp.model.model import MAX_DOMAIN_SIZE, Model
@@ -78,7 +78,7 @@ class PaperModel:
         return TreeDecomposition(bags, [edge for edge in enumerate(self.parent) if edge[1] >= 0])
 
 
-def without_budget(problem: Problem, forest: Forest) -> PaperModel:
+def without_budget(problem: Problem, forest: RootedForest) -> PaperModel:
     """Lemma 22: the host tree, where a node's bag holds its y, its constraint and its sets."""
     if 2 * node_cells(problem) > MAX_ENTRIES:
         frequency = problem.sets_of.lengths.max()
@@ -103,7 +103,7 @@ def _is_any(count: int) -> np.ndarray:
     return np.column_stack([~some, some]).reshape([2] * (count + 1))
 
 
-def with_sum_tree(problem: Problem, budget: int, forest: Forest) -> PaperModel:
+def with_sum_tree(problem: Problem, budget: int, forest: RootedForest) -> PaperModel:
     """Lemmas 23 and 24: make that tree binary with a leaf for each set, and add up along it."""
     plain = without_budget(problem, forest)
     paper, entries = PaperModel(plain.model), 0
@@ -141,7 +141,7 @@ def with_sum_tree(problem: Problem, budget: int, forest: Forest) -> PaperModel:
     return paper
 
 
-def formulate(problem: Problem, budget: int, forest: Forest, limits: Limits) -> Formulation:
+def formulate(problem: Problem, budget: int, forest: RootedForest, limits: Limits) -> Formulation:
     paper = with_sum_tree(problem, budget, forest)
     decomposition = paper.decomposition(of_variables=True)
     lowering = Lowering(paper.model, None, decomposition, limits.check_time)

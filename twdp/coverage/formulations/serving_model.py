@@ -23,7 +23,7 @@ from twdp.coverage.problems.host import Crossings
 from twdp.coverage.problems.problem import Problem
 from twdp.engine.flat.bag_tree import BagTree
 from twdp.engine.flat.flat_model import FlatModel, Tables
-from twdp.engine.flat.forest import Forest
+from twdp.engine.flat.forest import RootedForest
 
 _NONE = 0  # as a node's or an edge's value; its sets follow in ascending order
 _BYTES_PER_MEMBER = 100  # four entries, each with its digits, value and cost
@@ -43,7 +43,7 @@ def check_size(problem: Problem, memory: int) -> None:
         )
 
 
-def on_forest(problem: Problem, budget: int, forest: Forest) -> Formulation:
+def on_forest(problem: Problem, budget: int, forest: RootedForest) -> Formulation:
     """The site of an interval is its lower end."""
     sites = forest.lowest(problem.sets) if problem.centres is None else problem.centres
     costs = problem.costs.copy()
@@ -62,7 +62,7 @@ def on_cycle(problem: Problem, budget: int) -> Formulation:
     The cut edge has a variable at either end of the path, and each case gives both one value.
     """
     count, cut = len(problem.weights), int(Crossings.of(problem).per_edge.argmin())
-    path = Forest.spanning(count, np.delete(problem.edges, cut, axis=0))
+    path = RootedForest.spanning(count, np.delete(problem.edges, cut, axis=0))
     top, bottom = path.order[-1], path.order[0]
     across = path.parent.copy()
     across[top] = bottom
@@ -86,7 +86,7 @@ class _Sides(NamedTuple):
     bag: np.ndarray
 
 
-class _Entries(NamedTuple):
+class _Handovers(NamedTuple):
     """Rows of (the node's value, the edge's value), with what each gains and pays."""
 
     digits: np.ndarray
@@ -100,7 +100,7 @@ def _model(
     problem: Problem,
     costs: np.ndarray,
     budget: int,
-    forest: Forest,
+    forest: RootedForest,
     across: np.ndarray,
     sites: np.ndarray,
 ) -> Formulation:
@@ -135,7 +135,7 @@ def _relations(given: _Sides) -> tuple[Tables, np.ndarray]:
     here = given.sets_of.lengths + 1
     there = np.append(here, 0)[given.across]
     room = int((here + there + 2 * np.minimum(here, there)).sum())
-    entries = _Entries(
+    entries = _Handovers(
         np.empty((room, 2), np.int32),
         np.zeros(room, given.earned.dtype),
         np.zeros(room, np.int64),
@@ -181,7 +181,7 @@ def _find_first_bags(parent: np.ndarray, first: np.ndarray) -> None:
 
 
 @kernel
-def _list_entries(given: _Sides, entries: _Entries) -> int:
+def _list_entries(given: _Sides, entries: _Handovers) -> int:
     """Write every table, and return the number of entries."""
     count, end = len(given.across), 0
     for table in range(2 * count):
@@ -193,7 +193,7 @@ def _list_entries(given: _Sides, entries: _Entries) -> int:
 
 
 @subroutine
-def _list_one_end(given: _Sides, edge: int, is_lower: bool, entries: _Entries, end: int) -> int:
+def _list_one_end(given: _Sides, edge: int, is_lower: bool, entries: _Handovers, end: int) -> int:
     """The table between an edge and one of its nodes. The lower end's counts gains and costs."""
     sets_of, upper = given.sets_of, np.int64(given.across[edge])
     node, other = (edge, upper) if is_lower else (upper, edge)

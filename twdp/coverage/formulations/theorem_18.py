@@ -18,11 +18,11 @@ from twdp.coverage.formulations.node_tables import (
 from twdp.coverage.problems.problem import Problem
 from twdp.engine.flat.bag_tree import BagTree
 from twdp.engine.flat.flat_model import FlatModel
-from twdp.engine.flat.forest import Forest, eliminate
+from twdp.engine.flat.forest import RootedForest, eliminate
 from twdp.solving import costs
 
 
-def on_host_tree(problem: Problem, budget: int, forest: Forest) -> Formulation:
+def on_host_tree(problem: Problem, budget: int, forest: RootedForest) -> Formulation:
     """Each node's table goes into that node's own bag."""
     parent, bag_of = BagTree.of(forest.parent, np.arange(len(forest.parent)), forest.order)
     nodes, variable_of = _along_the_tree(problem, bag_of)

@@ -8,7 +8,7 @@ import numpy as np
 from decompositions.jit import kernel
 from twdp.base.ragged import Ragged, length_of, place_in
 from twdp.coverage.problems.problem import Problem
-from twdp.engine.flat.forest import Forest
+from twdp.engine.flat.forest import RootedForest
 
 
 class Host:
@@ -19,8 +19,8 @@ class Host:
         self.degrees = np.bincount(edges.ravel(), minlength=count)
 
     @cached_property
-    def forest(self) -> Forest:
-        return Forest.spanning(self.count, self.edges)
+    def forest(self) -> RootedForest:
+        return RootedForest.spanning(self.count, self.edges)
 
     @cached_property
     def is_forest(self) -> bool:

@@ -7,12 +7,12 @@ import numpy as np
 from decompositions.jit import kernel
 from twdp.base.ragged import Ragged
 from twdp.coverage.problems.problem import Problem
-from twdp.engine.flat.forest import Forest
+from twdp.engine.flat.forest import RootedForest
 
 _MOST_KEPT = 0.8  # any more, and the smaller tree would not repay its making
 
 
-def needless_sites(problem: Problem, forest: Forest) -> np.ndarray:
+def needless_sites(problem: Problem, forest: RootedForest) -> np.ndarray:
     """For each set, whether a site on the skeleton does as well. Only for a convex problem.
 
     A site on a dead end does better at its mouth. Between two nodes of the skeleton, the value is
@@ -26,7 +26,7 @@ def needless_sites(problem: Problem, forest: Forest) -> np.ndarray:
     return ~is_on_it & (problem.costs >= problem.costs[is_on_it].max(initial=0))
 
 
-def contracted(problem: Problem, forest: Forest) -> tuple[Problem, Forest]:
+def contracted(problem: Problem, forest: RootedForest) -> tuple[Problem, RootedForest]:
     """The same sets, on the skeleton of the weights and the sites. Balls stay connected there."""
     if problem.centres is None or problem.weights.all():
         return problem, forest
@@ -48,10 +48,10 @@ def contracted(problem: Problem, forest: Forest) -> tuple[Problem, Forest]:
         centres=number[problem.centres],
         earned=None if problem.earned is None else problem.earned[is_member],
     )
-    return smaller, Forest(parent, number[forest.order[is_joint[forest.order]]])
+    return smaller, RootedForest(parent, number[forest.order[is_joint[forest.order]]])
 
 
-def _skeleton(forest: Forest, matters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _skeleton(forest: RootedForest, matters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For each node, whether it is on the skeleton, and its nearest ancestor that is (or -1)."""
     is_joint, above = matters.copy(), forest.parent.copy()
     _find_joints(forest.order, np.zeros(len(above), np.int32), is_joint, above)

@@ -35,7 +35,7 @@ class _Point(NamedTuple):
     spent: float
 
 
-class _Line(NamedTuple):
+class _PriceBound(NamedTuple):
     """No solution is worth more than `height` + `price` * what it spends."""
 
     price: float
@@ -68,7 +68,7 @@ def least_spending(job: Job, goal: int | float, limits: Limits) -> Winner | None
     return None
 
 
-def _tightest_line(schedule: Schedule, goal: float, limits: Limits) -> _Line | None:
+def _tightest_line(schedule: Schedule, goal: float, limits: Limits) -> _PriceBound | None:
     """Close in on the goal from both sides, by tangents. None if no solution reaches it."""
     flat, tables = schedule.flat, schedule.flat.tables
     run = CellRun(schedule, MaxPlusSpending(), Keep.NOTHING, limits)
@@ -85,7 +85,7 @@ def _tightest_line(schedule: Schedule, goal: float, limits: Limits) -> _Line | N
         total = run.fill(entries)[1].item()
         margin = (value_reach + price * cost_reach) * rounding
         line, latest = (
-            _Line(price, total.real + margin),
+            _PriceBound(price, total.real + margin),
             _Point(total.real + price * total.imag, total.imag),
         )
         if not price and line.height < goal:
@@ -97,7 +97,9 @@ def _tightest_line(schedule: Schedule, goal: float, limits: Limits) -> _Line | N
     return line
 
 
-def _cheapest_near(line: _Line, schedule: Schedule, goal: float, limits: Limits) -> Winner | None:
+def _cheapest_near(
+    line: _PriceBound, schedule: Schedule, goal: float, limits: Limits
+) -> Winner | None:
     flat = schedule.flat
     gap = line.height + line.price * (flat.limit or 0) - goal
     pruning = unpruned(schedule, only_best=True)._replace(price=line.price, gap=gap)

@@ -25,7 +25,7 @@ from twdp.engine.tables.traceback import Ranked, Trace
 RANKING = Purpose(Keep.MANY_TRACES, is_optimising=True)
 
 
-class _Candidate(NamedTuple):
+class _RunnerUp(NamedTuple):
     value: int | float
     slice_number: int
     spent: int
@@ -36,10 +36,10 @@ def ranked(job: Job, limits: Limits) -> Iterator[tuple[int | float, np.ndarray]]
     """Each solution's value and digits. The time limit applies to each one afresh."""
     slices = list(job.slices())
     ring = narrowest_max_plus(job.whole.flat)
-    heap: list[tuple[int | float, int, _Candidate, Iterator[_Candidate]]] = []
+    heap: list[tuple[int | float, int, _RunnerUp, Iterator[_RunnerUp]]] = []
     arrival = count(0, -1)  # among equals the latest goes first, as its slice is still loaded
 
-    def push_next(candidates: Iterator[_Candidate]) -> None:
+    def push_next(candidates: Iterator[_RunnerUp]) -> None:
         if candidate := next(candidates, None):
             heapq.heappush(heap, (-candidate.value, next(arrival), candidate, candidates))
 
@@ -54,7 +54,7 @@ def ranked(job: Job, limits: Limits) -> Iterator[tuple[int | float, np.ndarray]]
         run, spent, totals = load(loaded)
         order = np.argsort(-totals, kind="stable")
         roots = zip(totals[order].tolist(), spent[order].tolist(), strict=True)
-        push_next(iter([_Candidate(value, loaded, amount, ()) for value, amount in roots]))
+        push_next(iter([_RunnerUp(value, loaded, amount, ()) for value, amount in roots]))
 
     decoder = None
     while heap:
@@ -77,7 +77,7 @@ def ranked(job: Job, limits: Limits) -> Iterator[tuple[int | float, np.ndarray]]
         push_next(_successors(candidate, rule))
 
 
-def _successors(candidate: _Candidate, rule: Ranked) -> Iterator[_Candidate]:
+def _successors(candidate: _RunnerUp, rule: Ranked) -> Iterator[_RunnerUp]:
     last = candidate.detours[-1][0] if candidate.detours else len(rule.forced)
     steps = np.flatnonzero(rule.runner_up[: last + 1] >= 0)
     steps = steps[np.argsort(rule.regret[steps], kind="stable")].astype(np.int32)

@@ -14,7 +14,7 @@ SEARCH_SECONDS = 2.0
 _HOPELESS_WIDTH = 1000  # scheduling such a first look would take seconds and gigabytes
 
 
-class Forest(NamedTuple):
+class RootedForest(NamedTuple):
     """A breadth-first spanning forest. A root's parent is -1."""
 
     parent: np.ndarray
@@ -23,20 +23,20 @@ class Forest(NamedTuple):
     width: int = 1  # likewise
 
     @classmethod
-    def of_parents(cls, parent: np.ndarray) -> "Forest":
+    def of_parents(cls, parent: np.ndarray) -> "RootedForest":
         children = np.flatnonzero(parent >= 0)
         graph, _ = adjacency(len(parent), np.column_stack([children, parent[children]]))
         return cls._searched(graph, np.flatnonzero(parent < 0))
 
     @classmethod
-    def spanning(cls, count: int, edges: np.ndarray) -> "Forest":
+    def spanning(cls, count: int, edges: np.ndarray) -> "RootedForest":
         """Each tree is rooted at a node of the least degree, so that a path is rooted at an end."""
         graph, _ = adjacency(count, edges)
         roots = np.argsort(np.minimum(graph.lengths, 2).astype(np.int8), kind="stable")
         return cls._searched(graph, roots)
 
     @classmethod
-    def swept(cls, count: int, edges: np.ndarray) -> "Forest":
+    def swept(cls, count: int, edges: np.ndarray) -> "RootedForest":
         """Each tree is rooted at a far end of its graph, where an earlier search finished."""
         graph, _ = adjacency(count, edges)
         forest = cls._searched(graph, np.arange(count))
@@ -45,7 +45,7 @@ class Forest(NamedTuple):
         return forest
 
     @classmethod
-    def _searched(cls, graph: Ragged, roots: np.ndarray) -> "Forest":
+    def _searched(cls, graph: Ragged, roots: np.ndarray) -> "RootedForest":
         parent, queue = np.full(graph.height, -2, np.int32), np.empty(graph.height, np.int32)
         _search_breadth_first(graph.start, graph.items, roots, parent, queue)
         return cls(parent, queue[::-1].copy())
@@ -76,7 +76,7 @@ def eliminate(
     cell_seconds: float,
     check_time: Callable[[], None],
     search_seconds: float = SEARCH_SECONDS,
-) -> Forest:
+) -> RootedForest:
     """An elimination forest, with one bag a variable, for the graph in which scopes are cliques.
 
     With no time to search, it is the path through the variables in their order.
@@ -86,12 +86,12 @@ def eliminate(
     count, lengths = len(sizes), scopes.lengths
     if not search_seconds:
         order = np.arange(count, dtype=np.int32)
-        return Forest(np.where(order == count - 1, -1, order + 1), order)
+        return RootedForest(np.where(order == count - 1, -1, order + 1), order)
     if (lengths.astype(float) ** 2).sum() > MAX_INTERACTIONS:
         raise LimitError(f"The model has more than {MAX_INTERACTIONS:,} interactions to decompose.")
     if lengths.max(initial=0) <= 2:  # a graph without cycles is its own elimination forest
         edges = scopes.items[np.repeat(lengths == 2, lengths)].reshape(-1, 2)
-        forest = Forest.spanning(count, edges)
+        forest = RootedForest.spanning(count, edges)
         if (forest.parent[edges] == edges[:, ::-1]).any(axis=1).all():
             return forest
     partners = lengths[scopes.owners]
@@ -109,7 +109,7 @@ def eliminate(
     )
     if search_seconds < SEARCH_SECONDS and found.width > _HOPELESS_WIDTH:
         raise LimitError(f"A short search found width {found.width:,}: too wide even to plan.")
-    return Forest(found.parent, found.order, found.cells, found.width)
+    return RootedForest(found.parent, found.order, found.cells, found.width)
 
 
 @kernel

@@ -226,7 +226,7 @@ class _OverRows(NamedTuple):
                         _share_dense(ring, whole, self.inverses, short, point, long)
 
 
-class _Row(NamedTuple):
+class _WeightedRow(NamedTuple):
     weights: np.ndarray
     masses: np.ndarray
     spent: np.ndarray  # if it is listed
@@ -234,16 +234,23 @@ class _Row(NamedTuple):
 
 
 @subroutine
-def _row(rows: RowStore, masses: Masses, table: int, cell: int) -> _Row:
+def _row(rows: RowStore, masses: Masses, table: int, cell: int) -> _WeightedRow:
     row, shift = rows.base[table] + cell, masses.shift[table]
     start, end = row_span(rows, row)
     mine = masses.points[start + shift : end + shift]
-    return _Row(rows.values[start:end], mine, rows.spent[start:end], rows.headers[row].least_spent)
+    return _WeightedRow(
+        rows.values[start:end], mine, rows.spent[start:end], rows.headers[row].least_spent
+    )
 
 
 @subroutine
 def _share_dense(
-    ring: Semiring, whole: _Row, inverses: np.ndarray, short: _Row, point: int, long: _Row
+    ring: Semiring,
+    whole: _WeightedRow,
+    inverses: np.ndarray,
+    short: _WeightedRow,
+    point: int,
+    long: _WeightedRow,
 ) -> None:
     """The ways that pair one point of the short row with any of the long one."""
     shift = short.least_spent + point + long.least_spent - whole.least_spent
@@ -255,7 +262,12 @@ def _share_dense(
 
 @subroutine
 def _share_listed(
-    ring: Semiring, whole: _Row, inverses: np.ndarray, short: _Row, point: int, long: _Row
+    ring: Semiring,
+    whole: _WeightedRow,
+    inverses: np.ndarray,
+    short: _WeightedRow,
+    point: int,
+    long: _WeightedRow,
 ) -> None:
     """The same for listed rows, where `whole` lacks the amounts outside its window."""
     at = 0

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from decompositions.errors import LimitError
+from twdp.base.advice import option
 from twdp.base.limits import format_bytes
 from twdp.model.interface import Constraint
 
@@ -31,8 +32,8 @@ class TooWide(LimitError):
     @classmethod
     def of(cls, constraint: Constraint, width: int, cause: TooMuch) -> "TooWide":
         refusal = cls(
-            f"The graph of {constraint!r} has width {width:,}, and its states would take {cause}. "
-            "On so wide a graph only an optimum can be found, by HiGHS."
+            f"The graph of {constraint!r} has width {width:,}, and the DP would take {cause}. "
+            f"On so wide a graph only an optimum can be found, with {option('method', 'milp')}."
         )
         refusal.width, refusal.work = width, cause.pairs
         refusal.memory = cause.pairs * _BYTES_PER_MOVE
@@ -63,4 +64,4 @@ class Allowance:
             cause = f"more than the memory limit of {format_bytes(self.memory)}"
             raise TooMuch(cause, max(self.pairs + pairs, self.used / _BYTES_PER_MOVE))
         if self.pairs + pairs > self.most_pairs:
-            raise TooMuch("longer to list than HiGHS is likely to need", self.pairs + pairs)
+            raise TooMuch("longer than HiGHS is likely to need", self.pairs + pairs)

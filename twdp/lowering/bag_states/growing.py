@@ -6,7 +6,7 @@ import numpy as np
 
 from twdp.base.ragged import Ragged
 from twdp.engine.flat.bag_tree import BagTree
-from twdp.engine.flat.forest import Forest
+from twdp.engine.flat.forest import RootedForest
 from twdp.lowering.draft import Draft
 
 NONE = -1
@@ -51,7 +51,9 @@ class GrowingTree:
         of_items = np.where(is_used_here, count + consumer, bag)
         taker = np.where(top == NONE, catcher[parent], consumer[top])
         is_taken = (taker != NONE) & (bag[taker] == parent)
-        forest = Forest.of_parents(np.append(np.where(is_taken, count + taker, parent), of_items))
+        forest = RootedForest.of_parents(
+            np.append(np.where(is_taken, count + taker, parent), of_items)
+        )
         homes = [self.home, *self.waiting]
         self.parent, renumbered = BagTree.of(forest.parent, np.concatenate(homes), forest.order)
         self.home, *self.waiting = np.split(

@@ -12,7 +12,7 @@ import numpy as np
 
 from twdp.base.ragged import Ragged
 from twdp.engine.flat.bag_tree import BagTree
-from twdp.engine.flat.forest import Forest
+from twdp.engine.flat.forest import RootedForest
 from twdp.lowering import homes
 from twdp.lowering.bag_states.families import FamilyThread
 from twdp.lowering.bag_states.growing import NONE
@@ -98,7 +98,7 @@ class Interactions:
             sizes[vertex] = max(sizes[vertex], _STATES_PER_NODE)
         return np.array(vertices, np.int32)[thread.nodes.items]
 
-    def in_forest(self, forest: Forest) -> BagTree:
+    def in_forest(self, forest: RootedForest) -> BagTree:
         return BagTree.of(forest.parent, forest.lowest(self.scopes), forest.order)
 
     def in_bag_tree(self, tree: BagTree) -> BagTree:
@@ -119,18 +119,18 @@ class Interactions:
         scopes = Ragged(scopes.start, (np.cumsum(is_given, dtype=np.int32) - 1)[scopes.items])
         return homes.in_given_decomposition(given, scopes, number)
 
-    def along_a_path(self) -> Forest:
+    def along_a_path(self) -> RootedForest:
         """One front moves from a far end across the graph."""
         scopes, count = self.scopes, len(self.sizes)
         edges = np.column_stack([scopes.items[scopes.start[scopes.owners]], scopes.items])
-        order = Forest.swept(count, edges).order
+        order = RootedForest.swept(count, edges).order
         parent = np.full(count, NONE, np.int32)
         parent[order[:-1]] = order[1:]
-        rank = Forest(parent, order).rank
+        rank = RootedForest(parent, order).rank
         enters, meets = rank.copy(), scopes.reduce(np.minimum, rank[scopes.items])
         np.minimum.at(enters, scopes.items, meets[scopes.owners])
         width = (np.cumsum(np.bincount(enters, minlength=count) - 1)).max(initial=0)
-        return Forest(parent, order, width=int(width))
+        return RootedForest(parent, order, width=int(width))
 
 
 def _with_one_more(scopes: Ragged, extra: np.ndarray) -> Ragged:

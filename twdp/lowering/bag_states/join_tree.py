@@ -13,7 +13,7 @@ import numpy as np
 from decompositions.jit import kernel, subroutine
 from twdp.base.ragged import Ragged, stable_order
 from twdp.engine.flat.bag_tree import BagTree
-from twdp.engine.flat.forest import Forest
+from twdp.engine.flat.forest import RootedForest
 from twdp.graphs.packing import SLOTS
 from twdp.lowering.bag_states.growing import NONE
 
@@ -92,7 +92,7 @@ class JoinTree(NamedTuple):
 
     def order(self) -> np.ndarray:
         """The joins, each after its operands."""
-        order = Forest.of_parents(self.consumers()).order
+        order = RootedForest.of_parents(self.consumers()).order
         return order[self.operands[order, 0] != NONE]
 
     def refresh(self) -> None:

@@ -26,7 +26,7 @@ _PAIRS_PER_MOVE = 60  # that a kernel lists while Python lists one move
 _STATES_PER_NODE = 3.0
 
 
-class _Factors(NamedTuple):
+class _ItemFactors(NamedTuple):
     """Each is at home with an item. Items after the linked ones are where picks are read."""
 
     scopes: Ragged
@@ -146,7 +146,9 @@ class ProgramThread:
             branches[parent].append((step, nodes))
         return steps, handed_up
 
-    def _factors(self, listing: Listing, linked: Linked, draft: Draft, as_moves: bool) -> _Factors:
+    def _factors(
+        self, listing: Listing, linked: Linked, draft: Draft, as_moves: bool
+    ) -> _ItemFactors:
         first, last = len(draft.sizes), len(linked.sizes) - 1
         draft.sizes += linked.sizes
         factors: list[tuple[Sequence[int], int, int]] = []  # scope, table, item
@@ -177,7 +179,7 @@ class ProgramThread:
                 factors.append(([first + item, so_far, *earlier], table, item_of_pick[variable]))
                 earlier = [so_far]
         scopes, tables, items = zip(*factors, strict=True)
-        return _Factors(Ragged.of(scopes), list(tables), list(items), consumers, item_of_pick)
+        return _ItemFactors(Ragged.of(scopes), list(tables), list(items), consumers, item_of_pick)
 
 
 def _either(is_picked: list[bool], has_earlier: bool, domain: tuple[Any, ...]) -> Relation:

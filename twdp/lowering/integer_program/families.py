@@ -14,7 +14,7 @@ from twdp.model.fold import is_as_shipped
 from twdp.model.interface import Constraint, Domains
 
 
-class _Sum(NamedTuple):
+class _BoundedSum(NamedTuple):
     coefficients: dict[int, int | Fraction]  # by column
     low: int | Fraction | float
     high: int | Fraction | float
@@ -48,7 +48,9 @@ def linear_rows(
     return Rows(Ragged.of(columns), numbers[len(upper) :], numbers[: len(upper)])
 
 
-def _sums(constraint: Constraint, domains: Domains, first: dict[Hashable, int]) -> Iterator[_Sum]:
+def _sums(
+    constraint: Constraint, domains: Domains, first: dict[Hashable, int]
+) -> Iterator[_BoundedSum]:
     values = (
         (column, variable, value)
         for variable in constraint.scope
@@ -56,12 +58,14 @@ def _sums(constraint: Constraint, domains: Domains, first: dict[Hashable, int]) 
     )
     if isinstance(constraint, Linear):
         terms = {column: term for column, *pair in values if (term := constraint._term_(*pair))}
-        yield _Sum(terms, constraint._low_, constraint._high_)
+        yield _BoundedSum(terms, constraint._low_, constraint._high_)
     elif isinstance(constraint, Clause):
-        yield _Sum({column: 1 for column, *pair in values if constraint.lift(*pair)}, 1, math.inf)
+        yield _BoundedSum(
+            {column: 1 for column, *pair in values if constraint.lift(*pair)}, 1, math.inf
+        )
     else:
         takers: dict[Hashable, dict[int, int | Fraction]] = {}
         for column, _, value in values:
             terms = takers.setdefault(value, {})
             terms[column] = terms.get(column, 0) + 1
-        yield from (_Sum(terms, -math.inf, 1) for terms in takers.values())
+        yield from (_BoundedSum(terms, -math.inf, 1) for terms in takers.values())

@@ -15,7 +15,7 @@ from twdp.lowering.presolve.renaming import rename
 from twdp.lowering.presolve.workspace import Workspace
 
 
-class _Findings(NamedTuple):
+class _Implied(NamedTuple):
     forced_by: np.ndarray  # for each value, the last assumed value that left it alone open
     twin: np.ndarray  # for each value, as `rename` takes it
     leader: np.ndarray  # for each variable; -1 until it leads or follows
@@ -24,13 +24,13 @@ class _Findings(NamedTuple):
 def probe(model: Workspace) -> None:
     state = Propagator.of(model)
     values = len(state.is_open)
-    found = _Findings(np.full(values, -1), np.arange(values), np.full(len(model.sizes), -1))
+    found = _Implied(np.full(values, -1), np.arange(values), np.full(len(model.sizes), -1))
     state.sweep(lambda at: _probe_values(state, found, at), values, model.effort)
     rename(model, state.is_open, found.twin)
 
 
 @kernel
-def _probe_values(state: Propagator, found: _Findings, value: int) -> int:
+def _probe_values(state: Propagator, found: _Implied, value: int) -> int:
     while value < len(state.is_open) and state.counters[VISITS_LEFT] > 0:
         variable = state.owner[value]
         is_free = state.open_count[variable] > 1 and found.leader[variable] < 0
@@ -55,7 +55,7 @@ def _probe_values(state: Propagator, found: _Findings, value: int) -> int:
 
 
 @subroutine
-def _note_forced(state: Propagator, found: _Findings, assumed: int, before: int) -> None:
+def _note_forced(state: Propagator, found: _Implied, assumed: int, before: int) -> None:
     for closed in state.closed[before : state.counters[CLOSED]]:
         variable = state.owner[closed]
         if state.open_count[variable] == 1:
@@ -74,7 +74,7 @@ def _is_last_open(state: Propagator, value: int) -> bool:
 
 
 @subroutine
-def _merge_if_twins(state: Propagator, found: _Findings, leader: int, other: int) -> None:
+def _merge_if_twins(state: Propagator, found: _Implied, leader: int, other: int) -> None:
     if other == leader or found.leader[other] >= 0:
         return
     if state.open_count[other] != state.open_count[leader]:

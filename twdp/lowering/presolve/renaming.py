@@ -14,7 +14,7 @@ from twdp.lowering.presolve.workspace import Factor, NoSolution, Workspace
 _GONE = -1
 
 
-class _Column(NamedTuple):
+class _Fate(NamedTuple):
     """What becomes of one variable of a table."""
 
     place: int  # in the new scope, or _GONE for a variable that is fixed
@@ -39,9 +39,7 @@ def rename(model: Workspace, is_open: np.ndarray, twin: np.ndarray | None = None
     touched = set(np.flatnonzero((new_sizes < change.old_sizes) | (new_sizes == 1)).tolist())
 
     @cache
-    def rewritten(
-        entries: Entries, columns: tuple[_Column, ...], shape: tuple[int, ...]
-    ) -> Entries:
+    def rewritten(entries: Entries, columns: tuple[_Fate, ...], shape: tuple[int, ...]) -> Entries:
         return model.shared(_rewritten(entries, columns, shape))
 
     idle = []
@@ -53,7 +51,7 @@ def rename(model: Workspace, is_open: np.ndarray, twin: np.ndarray | None = None
             for variable in scope:
                 is_fixed = model.sizes[leader[variable]] == 1
                 place = _GONE if is_fixed else places.setdefault(leader[variable], len(places))
-                columns.append(_Column(place, new_digits[variable]))
+                columns.append(_Fate(place, new_digits[variable]))
             entries = rewritten(entries, tuple(columns), model.shape_of(places))
             model.factors[at] = Factor(tuple(places), entries, origin)
         if entries.is_uniform and not entries.forbidden_count:
@@ -82,7 +80,7 @@ def _renumbering(
     return change, [tuple(row) for row in Ragged(first, new_digit).rows()]
 
 
-def _rewritten(entries: Entries, columns: tuple[_Column, ...], shape: tuple[int, ...]) -> Entries:
+def _rewritten(entries: Entries, columns: tuple[_Fate, ...], shape: tuple[int, ...]) -> Entries:
     """The entries whose values all remain, and that agree on the variables that are now one."""
     is_kept = np.ones(len(entries.digits), bool)
     digits = np.empty((len(is_kept), len(shape)), np.int32)
