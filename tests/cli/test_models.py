@@ -92,7 +92,9 @@ def test_slices_run_on_a_dask_cluster_and_its_loss_is_one_line(ask, cli, monkeyp
     ) as cluster:
         command = "solve wide.wcsp --method dp --memory 300K"
         on_cluster = f"{command} --scheduler {cluster.scheduler_address}"
-        assert ask(on_cluster) == ask(command)
+        there, here = ask(on_cluster), ask(command)
+        del there["reason"], here["reason"]  # it gives the width, and the two plans may differ
+        assert there == here
         assert cluster.scheduler.n_tasks > 2
         monkeypatch.setattr(Progress, "__call__", lambda *_: cluster.close())
         assert cli(on_cluster) == (
@@ -153,7 +155,8 @@ def test_small_files_from_other_tools(data, ask, name, value):
 def test_solve_names_its_method_and_bound(ask, cli, method):
     best = ask("solve models/knapsack.lp --method", method)
     assert (best["value"], best["bound"], best["method"]) == (20, 20, method)
-    assert cli("solve models/knapsack.lp --method", method).out.split()[-2:] == ["Method", method]
+    last_line = cli("solve models/knapsack.lp --method", method).out.splitlines()[-1]
+    assert last_line.split(maxsplit=1) == ["Method", f"{method}: {best['reason']}"]
 
 
 def test_an_unknown_method_is_bad_input(cli):

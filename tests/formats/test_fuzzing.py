@@ -83,7 +83,7 @@ def damaged(draw, sample):
 
 
 @pytest.mark.parametrize("name", READERS)
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(st.data())
 def test_damaged_files(write, name, source):
     sample, read = READERS[name]

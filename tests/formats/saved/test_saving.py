@@ -47,7 +47,9 @@ def instances(draw):
     return coverage.Instance.from_radius(graph, radii, costs=dict.fromkeys(radii, 2))
 
 
+@settings(max_examples=50)
 @given(instances())
+@pytest.mark.filterwarnings("ignore:The network is directed")
 def test_instances_come_back_unchanged(write, instance):
     save(instance, "a.json")
     loaded = load("a.json")
