@@ -80,7 +80,7 @@ class _CompileWatch(event.Listener):
             return
         if self.depth == 0:
             if not self.started:
-                logging.getLogger("twdp").info("Compiling code for its first use.")
+                logging.getLogger("twdp").info("Compiling for first use; later runs skip this.")
             self.started = time.monotonic()
         self.depth += 1
 

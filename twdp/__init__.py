@@ -1,4 +1,8 @@
-"""Exact dynamic programming over tree decompositions."""
+"""Exact dynamic programming over tree decompositions.
+
+Siting is in `twdp.coverage`, files in `twdp.formats`, trees and reliability in `twdp.graphs`, and
+plots in `twdp.explain`. Other problems start with `Model`.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

@@ -171,6 +171,8 @@ class Predicate(_Function):
 class Score(_Function):
     """A term of the total score, as a function of a few variables.
 
+    For a cost or weight on each variable, use `Score.each` with `weights`.
+
     Parameters
     ----------
     scope : collection of variables

@@ -16,7 +16,7 @@ class Fold(Constraint):
 
     Ask what must be remembered of a group of variables: that is its state, any hashable value.
     Then give `identity`, `lift`, `combine`, and `accepts` or `score` or both. The fewer states
-    there are, the faster every query runs.
+    there are, the faster every query runs. Test it with `twdp.testing.assert_matches_brute_force`.
 
     Parameters
     ----------

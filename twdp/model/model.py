@@ -2,6 +2,7 @@
 
 import copy
 import math
+import reprlib
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 from fractions import Fraction
@@ -214,7 +215,10 @@ class Model:
 def _adopt(constraint: Constraint) -> None:
     """A user's class may lack what `Constraint` gives, above all if it is a dataclass."""
     if not isinstance(constraint, Constraint):
-        raise InputError(f"{constraint!r} is not a Predicate, Score, Table or Fold.")
+        raise InputError(
+            "add takes one constraint, such as a Predicate, Score, Table or Fold, "
+            f"not {reprlib.repr(constraint)}."
+        )
     if not hasattr(constraint, "scope"):
         raise InputError(f"{type(constraint).__name__} must call super().__init__(scope).")
     if type(constraint.scope) is not tuple:

@@ -40,8 +40,9 @@ class OnGraph(Constraint):
     def _hint_for_(self, name: Any, domains: Domains) -> str:
         if isinstance(name, tuple) and len(name) > 1 and name not in self._number_:
             turned = (name[1], name[0], *name[2:])
-            other = f", not as {turned!r}" if turned in domains else ""
-            return f" Name each edge's variable as graph.edges yields it{other}."
+            if turned in domains:
+                return f" Name each edge's variable as graph.edges yields it, not as {turned!r}."
+            return " Add a variable for each edge: model.add_variables(graph.edges)."
         return hint(name, domains)
 
 
