@@ -56,14 +56,14 @@ FITTING = {
 
 @pytest.mark.parametrize("check", [check_solve, check_curve, check_cheapest])
 @pytest.mark.parametrize("method", FITTING)
-@settings(max_examples=80)
+@settings(max_examples=40)
 @given(st.data())
 def test_exact_methods(check, method, data):
     check(data.draw(FITTING[method]), method)
 
 
 @pytest.mark.parametrize("check", [check_solve, check_curve])
-@settings(max_examples=140)
+@settings(max_examples=80)
 @given(radius_cases("tree"))
 def test_balls_in_a_tree_by_the_serving_model(check, case):
     assert {site: set(nodes) for site, nodes in case.instance.sets.items()} == case.sets

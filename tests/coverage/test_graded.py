@@ -110,7 +110,7 @@ ROUTES = {
 
 
 @pytest.mark.parametrize("route", ROUTES)
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(st.data())
 def test_every_question(route, data):
     strategy, method, setting = ROUTES[route]

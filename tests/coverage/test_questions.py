@@ -131,12 +131,13 @@ def test_memory_limits_and_a_huge_budget():
     for method in "auto", "dp":
         with pytest.raises(twdp.LimitError, match="1 byte"):
             coverage.solve(instance, 5, method, memory=1)
-    dense = coverage.Instance.from_radius(nx.grid_2d_graph(20, 20), 4)
+    dense = coverage.Instance.from_radius(nx.grid_2d_graph(10, 10), 3)
     with pytest.raises(twdp.LimitError, match='Try method="milp", or a smaller radius='):
-        coverage.solve(dense, 5, "dp")
+        coverage.solve(dense, 5, "dp", memory="1M")
 
 
 @pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph])
+@pytest.mark.filterwarnings("ignore:2 of . edges have no 'length'", "ignore:The network is directed")
 def test_any_kind_of_graph(kind):
     graph = kind([(0, 0), (2, 1)])
     graph.add_edges_from([(0, 1, {"length": 9}), (1, 0, {"length": 0.5})])

@@ -14,7 +14,7 @@ import pytest
 
 import twdp
 from benchmarks import instances
-from tests.solving.forcing import highs_first
+from tests.solving.forcing import highs_first, relaxations_first
 from twdp import coverage, formats
 from twdp.base.limits import Limits, OutOfTime
 from twdp.coverage.methods import blossom, greedy, milp
@@ -47,7 +47,8 @@ def test_a_shortlist_gives_the_same_optimum():
         [twdp.Count(range(0, len(plain.sets), 3), at_most=2)],
         [twdp.Count(range(99), equal=4)],
     ):
-        best = coverage.solve(sets, 20, constraints=rules)
+        with relaxations_first():
+            best = coverage.solve(sets, 20, constraints=rules)
         assert best.reason.endswith("are proven enough")
         assert best.value == coverage.curve(sets, 20, constraints=rules).value_at(20)
 
