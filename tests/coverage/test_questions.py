@@ -137,7 +137,9 @@ def test_memory_limits_and_a_huge_budget():
 
 
 @pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph])
-@pytest.mark.filterwarnings("ignore:2 of . edges have no 'length'", "ignore:The network is directed")
+@pytest.mark.filterwarnings(
+    "ignore:2 of . edges have no 'length'", "ignore:The network is directed"
+)
 def test_any_kind_of_graph(kind):
     graph = kind([(0, 0), (2, 1)])
     graph.add_edges_from([(0, 1, {"length": 9}), (1, 0, {"length": 0.5})])
