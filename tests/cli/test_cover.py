@@ -42,7 +42,7 @@ def test_the_table_for_people_shows_names_as_typed(cli):
         "Cost 0.3 of 0.3",
         "Sets (2) [red]a[/], 007",
     ]
-    assert rows[6].startswith("Route ")
+    assert rows[6].startswith("Method ")
     assert rows[-3:] == ["Set Cost Contribution", "[red]a[/] 0.1 5", "007 0.2 4"]
 
 

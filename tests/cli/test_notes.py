@@ -492,7 +492,7 @@ CASES = [
         network=DRAINS.format(9) + " / [DWF] / MID FLOW 40 / top TSS 99",
     ),
     case(
-        "'A' draw 93%",
+        "they draw 93%",
         "--radius 0",
         7,
         {"weight=mean_demand": 100, "weight=base_demand": 7},

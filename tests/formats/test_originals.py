@@ -45,7 +45,7 @@ def test_networks(data, name, radius, direction, budget, value):
 
 
 def test_a_water_network_whose_large_users_have_patterns(data):
-    with pytest.warns(InputWarning, match="and 1 more draw 70% of the water"):
+    with pytest.warns(InputWarning, match=r"and 1 more have 0%.* draw 70% of the water"):
         instance = read_instance(data / "originals/Net3.inp", radius=3000)
     assert coverage.solve(instance, 4).value == 1753.72
 

@@ -71,16 +71,16 @@ class _Goal:
     budget: options.Budget = None
     target: Annotated[
         str | None,
-        Option(metavar="WEIGHT|all|90%", help="Instead, cover this much at the least cost."),
+        Option(metavar="WEIGHT|all|90%", help="With no budget: cover this much at least cost."),
     ] = None
     compare: Annotated[
-        bool, Option("--compare", help="Instead, score the required sets against the best choice.")
+        bool, Option("--compare", help="With no budget: score the required sets against the best.")
     ] = False
     minimize: Annotated[
         str | None,
         Option(
             metavar="distance|radius",
-            help="Instead, the least total distance (p-median) or greatest distance (p-center).",
+            help="For the budget, the least total (p-median) or worst (p-center) distance.",
         ),
     ] = None
     curve: Annotated[bool, Option("--curve", help="Answer every budget up to B.")] = False
@@ -96,7 +96,10 @@ class _Goal:
     def check(self, source: InstanceSource, conditions: Conditions, outputs: _Outputs) -> None:
         if self.minimize is not None:
             if self.minimize not in ("distance", "radius"):
-                raise InputError(f"--minimize takes distance or radius, not {self.minimize!r}.")
+                raise InputError(
+                    "--minimize takes distance (p-median) or radius (p-center), "
+                    f"not {self.minimize!r}."
+                )
             other_goals = {"target": self.target, "compare": self.compare, "curve": self.curve}
             earnings = {"decay": source.decay, "shares": conditions.shares, "epsilon": self.epsilon}
             arguments.refuse_unused(
@@ -129,7 +132,15 @@ def cover(
     outputs: _Outputs,
     running: RunningAnywhere,
 ) -> None:
-    """Choose the sets that cover the most weight within a budget."""
+    """Choose the best sites: covering, p-median or p-center.
+
+    A site covers a set of nodes: those within --radius, or those that --sets lists.
+
+    \b
+    Maximal covering  twdp cover net.inp --radius 500 --budget 5
+    Set covering      twdp cover --edges pipes.csv --radius 500 --target all
+    p-median          twdp cover --sets trips.csv --minimize distance --budget 5
+    """
     goal.check(source, conditions, outputs)
     only_converts = outputs.save_instance and outputs == _Outputs(
         save_instance=outputs.save_instance

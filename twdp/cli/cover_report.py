@@ -69,6 +69,8 @@ def print_for_people(instance: "Instance", answer: Answer, budget: Any) -> None:
         if solution.minimized:
             distances = _distances(instance, solution)
             distances["mean"] = float(f"{distances['mean']:.7g}")
+            if solution.minimized == "radius":  # what was asked for comes first
+                distances = dict(reversed(distances.items()))
             rows |= {f"{word.title()} distance": amount(far) for word, far in distances.items()}
         else:
             rows["Covered"] = _covered(solution.value, instance)
@@ -79,7 +81,7 @@ def print_for_people(instance: "Instance", answer: Answer, budget: Any) -> None:
     if solution.value is None:
         rows["Reason"] = solution.reason
     else:
-        rows["Route"] = f"{solution.method}: {solution.reason}"
+        rows["Method"] = f"{solution.method}: {solution.reason}"
     rows["Width"] = None if solution.width is None else str(solution.width)
     print_fields(rows)
     _print_sets("Set", instance, solution)

@@ -13,7 +13,10 @@ from twdp.cli.streams import emit
 
 
 def count(source: ModelSource, running: RunningAnywhere, as_json: options.Json = False) -> None:
-    """Count solutions, with a .cnf file's weights too, or give a .uai model's log10 Z."""
+    """Count a model's solutions.
+
+    A .cnf file with weights also gets their total, and a .uai model gets log10 Z.
+    """
     file, given = source.read(for_summing=True)
     from twdp.base.limits import shared_time_limit
 

@@ -17,18 +17,21 @@ Memory = Annotated[
 TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="Stop solving after this long.")]
 Threads = Annotated[int | None, Option(metavar="N", help="[default: the cores, up to 8]")]
 Scheduler = Annotated[
-    str | None, Option(metavar="ADDRESS", help="Run slices of the work on this Dask cluster.")
+    str | None, Option(metavar="ADDRESS", help="Run parts of the work on this Dask cluster.")
 ]
 Encoding = Annotated[
     str | None, Option(metavar="NAME", help="Encoding of files that are not Unicode, as cp1251.")
 ]
 
-Budget = Annotated[str | None, Option(metavar="B", help="The most that the sets may cost.")]
+Budget = Annotated[
+    str | None, Option(metavar="B", help="The most to spend; without costs, how many to choose.")
+]
 Method = Annotated[
     str,
     Option(
         metavar="NAME",
-        help="auto, dp, sum-tree, path, cycle, star, matching, fptas, greedy or milp.",
+        help="Exact: auto, dp or milp (HiGHS). Approximate: greedy or fptas. "
+        "For special shapes: path, cycle, star, matching or sum-tree.",
     ),
 ]
 

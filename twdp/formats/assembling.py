@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from decompositions.errors import InputError, LimitError
-from twdp.base.advice import option
+from twdp.base.advice import either, option
 from twdp.base.assumptions import warn
 from twdp.base.numbers import Number, exact
 from twdp.coverage import Instance
@@ -111,8 +111,10 @@ def _with_sites(
     table = sources.table("sites", SITES)
     centres, choices = sites_on(builder, table)
     if radius is None and not choices:
+        unbounded = either(" For a p-median or p-center, radius=math.inf will do.", "")
         raise InputError(
             f"{edges.source} holds only a network. Add {option('sets')} or {option('radius')}."
+            f"{unbounded}"
         )
     radii: Any = choices.radii(radius) if choices else radius
     network = builder.network()

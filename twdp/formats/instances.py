@@ -33,7 +33,7 @@ def read_instance(
     """Read a saved instance, or put one together from a network and `sets`, `sites` or `radius`.
 
     A table is a DataFrame, a GeoDataFrame, or the path of a CSV, ``.xlsx`` or ``.dbf`` file or of
-    a map layer. The names in a table become text, also those in a DataFrame.
+    a map layer. The names in a table become text, also those in a DataFrame: node 7 is ``"7"``.
 
     Parameters
     ----------
@@ -50,9 +50,10 @@ def read_instance(
     sites : table, optional
         The columns ``node[,cost][,radius][,group][,required][,excluded]``: where a site may
         stand. By default every node is a site of cost 1. Beside `sets`, it describes the sets of
-        those names.
+        those names. The groups come back as the instance's `groups`, for quotas.
     radius : number, optional
-        A site covers the nodes within this distance, which may be ``math.inf``.
+        A site covers the nodes within this distance. For a p-median or p-center, give ``math.inf``
+        unless there is a farthest that a site may serve.
     columns : mapping, optional
         Your heading for each role, as in ``{"weight": "kW"}``, or ``"none"`` for no column. Three
         more keys take a heading or a list of them: ``"unused"`` leaves a column out, ``"as_is"``

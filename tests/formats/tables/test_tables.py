@@ -95,6 +95,8 @@ def test_columns_are_mapped_by_the_user(read):
         read({"columns": {"cost": "prize"}})
     with pytest.raises(InputError, match="'colour' is not a column's role"):
         read({"columns": {"colour": "c"}})
+    with pytest.raises(InputError, match=r'comes first: columns={"weight": "kW"}'):
+        read({"columns": {"kW": "weight"}}, nodes=nodes)
 
 
 def test_an_overlooked_column_of_numbers_is_pointed_out(read):

@@ -1,6 +1,7 @@
 """What can be chosen: which column names the sets, what they cost, and what they reach."""
 
 import re
+from decimal import ROUND_CEILING, Context
 from statistics import median_low
 
 import numpy as np
@@ -190,5 +191,6 @@ def _offer_distances(found: Findings) -> None:
 
 
 def _some_radius(distances: list[float]) -> str:
-    middle = float(median_low(distances))
+    """Rounded up, so that it is short and still reaches that far."""
+    middle = float(Context(4, ROUND_CEILING).create_decimal(str(median_low(distances))))
     return option("radius", int(middle) if middle.is_integer() else middle)

@@ -105,10 +105,10 @@ def _warn_of_demands(file: InpFile, base: np.ndarray, mean: np.ndarray) -> None:
     if gains[gains > 0].sum() > _NOTABLE_SHIFT:
         nodes = np.argsort(-gains, kind="stable")[: np.count_nonzero(gains > gains.max() / 100)]
         warn(
-            f"{file.source}: junctions weigh their base demand, but by their patterns "
-            f"{names(nodes)} draw {after[nodes].sum() / after.sum():.0%} of the water, for "
-            f"{before[nodes].sum() / (before.sum() or 1):.0%} of the weight. Give "
-            f"{column_option('weight', _MEAN)} or {column_option('weight', _BASE)}."
+            f"{file.source}: junctions weigh their base demand, of which {names(nodes)} have "
+            f"{before[nodes].sum() / (before.sum() or 1):.0%}. With the demand patterns they draw "
+            f"{after[nodes].sum() / after.sum():.0%} of the water. To count the patterns, give "
+            f"{column_option('weight', _MEAN)}; otherwise {column_option('weight', _BASE)}."
         )
 
 

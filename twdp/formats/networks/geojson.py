@@ -85,10 +85,10 @@ def _for_a_map(points: np.ndarray, crs: str | None) -> tuple[np.ndarray, str | N
     if not len(points) or (crs and is_wgs_84(crs)):
         return points, None
     if crs is None:
-        fit = "are taken as" if could_be_degrees(points) else "cannot be"
+        fit = "may not be" if could_be_degrees(points) else "are not"
         warn(
-            f"The network names no coordinate system. Its x and y are written as they are, and "
-            f"{fit} longitude and latitude; otherwise set the system in your map program."
+            f"The network names no coordinate system, so the map has its x and y as they are. They "
+            f"{fit} longitude and latitude: set the right system in your map program."
         )
         return points, None
     degrees = in_degrees(points, crs)

@@ -51,6 +51,8 @@ def open_network(
         from twdp.formats.networks.newick import parse_tree
 
         tables = parse_tree(text, source, conventions, is_nexus)
+    elif suffix in (".csv", ".tsv"):
+        raise _no_network(f"{path} is a table")
     else:
         raise _no_network(f"{path} is neither JSON nor GraphML, an .inp model, a tree or a layer")
     return tables._replace(weights=nodes)
@@ -64,7 +66,8 @@ def _without_padding(data: bytes) -> bytes:
 
 def _no_network(cause: str) -> InputError:
     return InputError(
-        f"{cause}. Give tables as {option('edges')}, {option('nodes')} or {option('sets')}."
+        f"{cause}. Give tables as {option('edges')} (a network), {option('nodes')} (weights) or "
+        f"{option('sets')} (distances to sites, or what each covers)."
     )
 
 

@@ -53,16 +53,18 @@ def save(thing: Saveable, path: FilePath, instance: coverage.Instance | None = N
     """
     if not isinstance(thing, Saveable):
         raise InputError(
-            f"save takes an instance, a result or a curve, not {type(thing).__name__}."
+            f"save takes an instance, a result or a curve, not {type(thing).__name__}. "
+            "The path comes second."
         )
     suffix = Path(path).suffix.lower()
+    suffixes = [".json"] if isinstance(thing, coverage.Instance) else [".json", ".csv"]
+    if isinstance(thing, coverage.Solution):
+        suffixes.append(".geojson")
+    check_destination(path, suffixes)
     if suffix == ".geojson" and isinstance(thing, coverage.Solution):
         if not isinstance(instance, coverage.Instance):
             raise InputError("A map needs the instance too: save(solution, path, instance).")
-        check_destination(path)
         return write_whole(path, geojson_text(instance, thing))
-    is_instance = isinstance(thing, coverage.Instance)
-    check_destination(path, (".json",) if is_instance else (".json", ".csv"))
     write_whole(path, _csv(thing) if suffix == ".csv" else _json(thing))
 
 

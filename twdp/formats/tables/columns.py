@@ -38,10 +38,9 @@ class Conventions:
     ) -> None:
         given = dict(columns or {})
         self._marked = {mark: _texts(given.pop(mark, None)) for mark in MARKS}
-        for role in given:
+        for role, name in given.items():
             if role not in SYNONYMS:
-                roles = ", ".join([*SYNONYMS, *MARKS])
-                raise InputError(f"{role!r} is not a column's role: {roles}.")
+                raise _unknown_role(role, str(name))
         if decimal not in (None, *_DECIMAL_MARKS):
             raise InputError(f"The decimal mark is 'point' or 'comma', not {decimal!r}.")
         if missing_weight is not None:
@@ -151,6 +150,14 @@ def column_option(role: str, *names: str) -> str:
         return option("columns", {role: names[0]})
     flags = " ".join(column_option(role, name) for name in names)
     return either(f'columns={{"{role}": {list(names)!r}}}', flags)
+
+
+def _unknown_role(role: str, name: str) -> InputError:
+    roles = [*SYNONYMS, *MARKS]
+    advice = f"The roles are {', '.join(roles)}"
+    if name in roles:  # as pandas' rename has them
+        advice = f"The role comes first: {column_option(name, role)}"
+    return InputError(f"{role!r} is not a column's role. {advice}.")
 
 
 def missing_column(role: str, headings: Sequence[str], where: str) -> InputError:
