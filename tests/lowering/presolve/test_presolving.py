@@ -22,7 +22,7 @@ from tests.random_models import cases, clique
 from twdp.engine.answers.estimate import OPTIMUM
 from twdp.engine.answers.sums import COUNT
 from twdp.engine.flat import forest
-from twdp.lowering.presolve import network
+from twdp.lowering.presolve import propagator
 from twdp.lowering.presolve.presolving import Presolved
 from twdp.model.constraints import Cutoff
 from twdp.model.model import with_sum_trees
@@ -181,7 +181,7 @@ def test_every_query_on_every_family(case):
 @given(st.integers(0, 2**32), st.sampled_from([5e-4, 1e-3, 2e-3]))
 def test_steps_that_are_cut_short_are_still_exact(seed, seconds):
     model, scores, _ = structured(seed)
-    with forced(seconds), mock.patch.object(network, "_VISITS_AT_ONCE", 1):
+    with forced(seconds), mock.patch.object(propagator, "_VISITS_AT_ONCE", 1):
         assert sorted(values_of(each.assignment) for each in twdp.solutions(model)) == sorted(
             scores
         )
@@ -298,7 +298,7 @@ def test_a_given_decomposition_is_kept():
 
 def test_the_time_limit_is_seen_inside_presolve():
     model = fixed_clique(70)
-    real = network.Network.of
+    real = propagator.Propagator.of
 
     def out_of_time(workspace):
         clock.return_value = 100
@@ -306,7 +306,7 @@ def test_the_time_limit_is_seen_inside_presolve():
 
     with (
         mock.patch("twdp.base.limits.clock", return_value=0) as clock,
-        mock.patch.object(network.Network, "of", out_of_time),
+        mock.patch.object(propagator.Propagator, "of", out_of_time),
         pytest.raises(twdp.LimitError, match="time limit") as raised,
     ):
         twdp.count(model, time_limit=50)
