@@ -142,6 +142,14 @@ class Joins(_OnTerminals):
     >>> _ = model.add(twdp.graphs.Joins(ring))
     >>> twdp.count(model)
     6
+
+    The chance that it does, if each edge works nine times in ten:
+
+    >>> import math
+    >>> edges = [(edge,) for edge in ring.edges]
+    >>> _ = model.add(twdp.Score.each(edges, lambda works: math.log(0.9 if works else 0.1)))
+    >>> round(math.exp(twdp.log_partition(model)), 5)
+    0.91854
     """
 
     def check(self, assignment: Assignment) -> bool:
@@ -186,13 +194,14 @@ class Tree(_OnTerminals):
 
     Examples
     --------
-    The fewest edges that join the corners of a grid:
+    The lightest tree that joins the corners of a grid:
 
     >>> import networkx as nx, twdp
     >>> grid, model = nx.grid_2d_graph(4, 4), twdp.Model()
     >>> model.add_variables(grid.edges)
     >>> _ = model.add(twdp.graphs.Tree(grid, [(0, 0), (0, 3), (3, 0), (3, 3)]))
-    >>> _ = model.add(twdp.Score.each([(edge,) for edge in grid.edges], int))
+    >>> lengths = {(u, v): length for u, v, length in grid.edges(data="weight", default=1)}
+    >>> _ = model.add(twdp.Score.each([(edge,) for edge in grid.edges], int, weights=lengths))
     >>> twdp.minimize(model).value
     9
     """
