@@ -183,3 +183,41 @@ def test_published_answers(data):
         assert coverage.p_median(instance, budget).value == pytest.approx(total, rel=1e-9)
         if radius:
             assert coverage.p_center(instance, budget).value == pytest.approx(radius, abs=1e-6)
+
+
+@pytest.mark.parametrize("lengths", [(1, 2), (123.45678901234567, 0.012345678901234567)])
+def test_a_node_that_weighs_next_to_nothing_is_served_too(lengths):
+    graph = nx.Graph([(at, at + 1, {"length": length}) for at, length in enumerate(lengths)])
+    graph.add_nodes_from(range(3), weight=1000)
+    graph.add_node("island", weight=1e-17)
+    best = coverage.p_median(endless(graph), 2)
+    assert (best.status, best.selected) == ("optimal", (1, "island"))
+
+
+def test_a_center_can_be_handed_back_as_a_radius():
+    draw = random.Random(0)
+    for _ in range(10):
+        line = nx.Graph([(at, at + 1, {"length": draw.random()}) for at in range(4)])
+        radius = coverage.p_center(endless(line), 1).value
+        assert coverage.solve(coverage.Instance.from_radius(line, radius), 1).value == 5
+
+
+@pytest.mark.parametrize("method", ["dp", "milp"])
+@pytest.mark.parametrize(("kind", "no_road"), [(float, 1e12), (float, 1e18), (int, 10**18)])
+def test_a_huge_number_for_no_road_does_not_drown_the_distances(method, kind, no_road):
+    places = np.random.default_rng(0).uniform(0, 1000, 10).astype(kind)
+    table, side = np.abs(places - places[:, None]), np.arange(10) % 2
+    table[side != side[:, None]] = no_road
+    least = min(
+        sum(table[:, each].min(axis=1).tolist()) for each in itertools.combinations(range(10), 4)
+    )
+    best = coverage.p_median(coverage.Instance.from_matrix(table, math.inf), 4, method)
+    assert best.value == pytest.approx(least, rel=1e-12)
+
+
+@both
+def test_lengths_that_cannot_be_added_up_are_refused(ask):
+    graph = nx.Graph([(0, 1, {"length": 1}), (1, 2, {"length": 10**30})])
+    with pytest.raises(twdp.LimitError, match="finite radius"):
+        ask(endless(graph), 2)
+    assert ask(coverage.Instance.from_radius(graph, 5), 2).value == 1

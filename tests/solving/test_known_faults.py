@@ -13,6 +13,7 @@ import pytest
 import twdp
 from twdp import coverage
 from twdp.coverage.formulations.formulation import Meaning
+from twdp.coverage.methods.task import CoverageTask
 from twdp.lowering.lowered import Lowered
 
 EXACT_METHODS = pytest.mark.parametrize("method", ["auto", "dp", "milp"])
@@ -206,3 +207,27 @@ def test_a_plan_for_a_graph_that_is_too_wide_says_so():
     model.add(twdp.graphs.Tree(graph))
     plan = twdp.plan(model)
     assert (plan.width, plan.fits, len(plan.decomposition.bags)) == (29, False, 1)
+
+
+def test_time_may_run_out_while_highs_waits_for_planning():
+    instance = coverage.Instance.from_radius(nx.grid_2d_graph(12, 12), 2)
+    contest, rivals = CoverageTask.contest, []
+
+    def counted(task, rival_seconds):
+        rivals.append(rival_seconds)
+        return contest(task, rival_seconds)
+
+    with (
+        mock.patch.object(CoverageTask, "contest", counted),
+        mock.patch("twdp.base.limits.clock", side_effect=lambda: 1000.0 * (len(rivals) > 1)),
+    ):
+        best = coverage.solve(instance, 13, time_limit=60)
+    assert (len(rivals), best.status, best.reason) == (2, "feasible", "the time limit passed")
+
+
+def test_constraints_leave_a_choice_and_a_bound_when_there_is_no_time():
+    grid = nx.grid_2d_graph(6, 6)
+    instance, rules = coverage.Instance.from_radius(grid, 1), [twdp.graphs.Connected(grid)]
+    rough = coverage.solve(instance, 4, constraints=rules, time_limit=0)
+    assert rough.status == "feasible"
+    assert rough.value <= coverage.solve(instance, 4, constraints=rules).value <= rough.bound

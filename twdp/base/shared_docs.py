@@ -36,8 +36,9 @@ required : collection of names, optional
 excluded : collection of names, optional
     Sets that must not be chosen.
 constraints : list of constraints, optional
-    On one 0/1 variable for each set, named as the set is. ``twdp.Count(north, at_least=2)`` is a
-    quota, and ``twdp.graphs.Connected(network)`` keeps the chosen sites in one piece.""",
+    On one 0/1 variable for each set, named as the set is. A quota on a group from a file is
+    ``twdp.Count(instance.groups["north"], at_least=2)``, and ``twdp.graphs.Connected(network)``
+    keeps the chosen sites in one piece.""",
     "shares": """\
 shares : sequence of numbers, optional
     What a node earns of its weight from 1, 2, ... chosen sets; the last repeats. ``(0, 1)`` is

@@ -53,7 +53,9 @@ def _distances(instance: "Instance", solution: "Solution") -> dict[str, Any]:
         exactly = sum(exact(weight, "A weight") * exact(far, "A distance") for weight, far in pairs)
         total = int(exactly) if exactly == int(exactly) else float(exactly)
     mean = float(total) / float(instance.total_weight or 1)
-    return {"total": total, "mean": mean, "greatest": max((far for _, far in pairs), default=0)}
+    greatest = max((far for _, far in pairs), default=0)
+    greatest = solution.value if solution.minimized == "radius" else greatest
+    return {"total": total, "mean": mean, "greatest": greatest}
 
 
 def print_for_people(instance: "Instance", answer: Answer, budget: Any) -> None:

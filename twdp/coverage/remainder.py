@@ -101,8 +101,8 @@ class Remainder:
         paid = (
             self.question.problem.cost(np.setdiff1d(self.question.required, rules.sets)) * unit.size
         )
-        name = f"the budget of {float(self.budget):.15g}"
         if sum(self.question.problem.costs[rules.sets].tolist()) * unit.size > self.budget - paid:
+            name = f"the budget of {float(self.budget):.15g}"
             model.add(Budget(costs, self.budget - paid, name=name))
         with suppress(LimitError):
             found = conflict(

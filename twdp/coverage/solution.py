@@ -13,6 +13,8 @@ from twdp.coverage.problems.problem import Value
 class Solution:
     """The answer to a question about coverage.
 
+    `twdp.formats.save` saves it, and `twdp.explain.plot_solution` draws it.
+
     Attributes
     ----------
     value : number or None

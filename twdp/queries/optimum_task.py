@@ -49,8 +49,8 @@ class OptimumTask(Task[Lowered, Result]):
         return costs.seconds_for_highs(self._model.constraints, 0)
 
     @property
-    def advice(self) -> str:
-        return f"Try {option('method', 'milp')}, or more {option('memory')}."
+    def remedy(self) -> str:
+        return f"fixing variables by {option('evidence')}"
 
     def contest(self, rival_seconds: float) -> Contest[Lowered]:
         return self._query.contest(self._model, rival_seconds)
@@ -77,7 +77,7 @@ class OptimumTask(Task[Lowered, Result]):
             result = result_of(
                 self._model, candidate.form, self._sign * found.value, found.digits, self._sign
             )
-        reason = f"the model is tree-like, of width {width}"
+        reason = f"the model has width {width}"
         return Outcome(replace(result, bound=result.value), "dp", reason, width)
 
     def by_highs(self, meter: Meter) -> Result:

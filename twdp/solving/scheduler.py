@@ -39,13 +39,18 @@ def schedule(task: Task[Any, Answer], method: str) -> Outcome[Answer]:
 
 def _race(task: Task[Any, Answer], dp: "_Dp[Answer]") -> Outcome[Answer]:
     task.limits.check_time()
-    meter = Meter(dp.review(task.highs_seconds), dp.review, dp.trial_seconds)
+    expected = task.highs_seconds
+    if expected < math.inf:  # planning must leave HiGHS some of the time that there is
+        expected = min(expected, task.limits.time_limit)
+    meter = Meter(dp.review(expected), dp.review, dp.trial_seconds)
     note = ""
-    if meter.covers(task.highs_seconds):
+    if meter.covers(expected):
         try:
             answer = task.by_highs(meter)
+            if not task.limits.seconds_left():
+                return Outcome(answer, "milp", LATE)
             if not meter.is_spent:
-                return Outcome(answer, "milp", dp.why_not() if task.limits.seconds_left() else LATE)
+                return Outcome(answer, "milp", dp.why_not())
         except LimitError:
             task.limits.check_time()
             if not meter.is_spent:  # it is too much for HiGHS, so the DP's answer or refusal stands
@@ -105,12 +110,15 @@ class _Planner(Generic[Answer]):
         return max(contest.spent, spent)
 
     def run(self) -> Outcome[Answer]:
+        advice = (
+            f"Try {option('method', 'milp')}, or {self.task.remedy}, or more {option('memory')}."
+        )
         if not self.best:
             assert self.refusal
             if isinstance(self.refusal, InputError):
                 raise self.refusal
-            raise LimitError(f"{self.refusal} {self.task.advice}")
-        self.best.job.require_fit(self.task.limits, self.task.advice)
+            raise LimitError(f"{self.refusal} {advice}")
+        self.best.job.require_fit(self.task.limits, advice)
         return self.task.by_dp(self.best)
 
 
@@ -150,7 +158,8 @@ class _Dp(Generic[Answer]):
         if not best:
             return "HiGHS finished before a DP could be planned"
         trouble = "likely be slower" if best.job.fits else "not fit in memory"
-        return f"a DP would have width {best.job.whole.width}, and {trouble}"
+        width, remedy = best.job.whole.width, self._task.remedy
+        return f"a DP would have width {width}, and {trouble} ({remedy} would narrow it)"
 
     @property
     def _trial_share(self) -> float:

@@ -40,8 +40,8 @@ class Task(ABC, Generic[Form, Answer]):
 
     @property
     @abstractmethod
-    def advice(self) -> str:
-        """What the user can do if no plan fits."""
+    def remedy(self) -> str:
+        """What the user can change to make the tables smaller."""
 
     @abstractmethod
     def contest(self, rival_seconds: float) -> Contest[Form]:

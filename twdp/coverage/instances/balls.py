@@ -54,7 +54,9 @@ class Sites:
     ) -> None:
         self.centres, self.radii = centres, radii
         self._network, self._direction = network, direction
-        self._lengths, self._reaches, self.unit = _in_one_unit(network, centres, radii)
+        self._lengths, self._reaches, self.unit, self.is_blurred = _in_one_unit(
+            network, centres, radii
+        )
         self._chart = self._chart_for(direction)
 
     def balls(
@@ -129,8 +131,11 @@ def check_direction(network: Network, direction: str) -> None:
 
 def _in_one_unit(
     network: Network, centres: np.ndarray, radii: Numbers
-) -> tuple[np.ndarray, np.ndarray, Fraction]:
-    """Lengths and radii as int64, and their unit. No radius exceeds all lengths together."""
+) -> tuple[np.ndarray, np.ndarray, Fraction, bool]:
+    """Lengths and radii as int64, their unit, and whether many lengths lost digits that matter.
+
+    No radius exceeds all lengths together.
+    """
     nodes, ends = network.nodes, network.ends
     lengths, length_unit = in_units_from_zero(
         np.ones(len(ends), np.int64) if network.lengths is None else network.lengths,
@@ -152,8 +157,9 @@ def _in_one_unit(
     # Digits past int64 are dropped, which can only let a node at the very rim in.
     dropped = max(farthest.bit_length() - _DISTANCE_BITS, 0)
     lengths[lengths > farthest] = farthest + 2**dropped
+    is_blurred = dropped > 0 and np.mean((lengths > 0) & (lengths < 2 ** (dropped + 30))) > 0.1
     lengths, reaches = ((each >> dropped).astype(np.int64) for each in (lengths, reaches))
-    return lengths, reaches, unit * 2**dropped
+    return lengths, reaches, unit * 2**dropped, bool(is_blurred)
 
 
 def _times(numbers: np.ndarray, factor: int) -> np.ndarray:

@@ -6,6 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from decompositions.errors import LimitError
+from twdp.base.advice import option
 from twdp.base.numbers import Unit
 from twdp.base.ragged import Ragged, stable_order
 from twdp.coverage.instances.balls import Sites
@@ -30,6 +32,11 @@ class Nearness(ABC):
 
 class AlongTheNetwork(Nearness):
     def __init__(self, sites: Sites, kind: type) -> None:
+        if sites.is_blurred:
+            raise LimitError(
+                "Some edges are so much longer than others that distances cannot be added up "
+                f"exactly. Leave out the longest, or give a finite {option('radius')}."
+            )
         self._sites, self.unit = sites, Unit(sites.unit, kind)
 
     def from_sites(self, sites: np.ndarray, cap: float = math.inf) -> Pairs:

@@ -24,6 +24,10 @@ class CenterSearch(Siting):
         assert self.best
         return max(without.farthest - self.best.farthest, 0)
 
+    def amount(self, value: Value) -> Any:
+        """Never rounded down: as a radius, it must reach the farthest node."""
+        return self.unit.enough_for(value) if isinstance(value, int) else super().amount(value)
+
     def improve(self) -> None:
         while self.best and self.lower < self.best.farthest:
             is_open = (self.lower <= self.distances) & (self.distances < self.best.farthest)

@@ -11,13 +11,15 @@ from fractions import Fraction
 
 import numpy as np
 
-from twdp.base.numbers import Unit, kind_of
+from twdp.base.numbers import MAX_EXACT_SUM, Unit, kind_of
 from twdp.base.ragged import Ragged
 from twdp.coverage.instances.decay import Strengths
 from twdp.coverage.location.service import Service
 from twdp.coverage.location.siting import Siting
 from twdp.coverage.problems.problem import Problem, Value, added_up
 from twdp.coverage.problems.skeleton import needless_sites
+from twdp.coverage.question import Question
+from twdp.model.families import Clause
 from twdp.solving.checking import Claim, check
 
 _FIRST_CAP = 1 / 64  # of the farthest distance in some choice
@@ -42,10 +44,12 @@ class MedianSearch(Siting):
     def improve(self) -> None:
         assert self.best
         cap: int | float = self.best.farthest * _FIRST_CAP
+        ceiling = min(self.best.farthest / _FIRST_CAP, MAX_EXACT_SUM)
         # Off a tree HiGHS runs, which is slow over the last digits. Only the last cap needs them.
         host = self.question.instance.network.host
         is_whole = float not in (self.weights.dtype, self.distances.dtype)
         is_rough = may_round = is_whole and not (host.is_forest and len(host.edges))
+        may_shrink = True
         while self.lower < self.best.total:
             cap = cap if self.distances.dtype == float else math.ceil(cap)
             problem, scale = self._capped(cap, is_rough)
@@ -54,16 +58,35 @@ class MedianSearch(Siting):
             everything = Fraction(added_up(problem.weights)) * scale
             capped_total = everything - Fraction(finding.bound) * scale
             magnitude = everything if problem.weights.dtype == float else Fraction(0)
-            is_last = finding.status == "optimal" and service.farthest <= cap
-            if is_last and not is_rough:
+            is_within = finding.status == "optimal" and service.farthest <= cap
+            # In floats, a cap far beyond the distances would drown them.
+            is_too_high = (
+                is_within and magnitude and may_shrink and service.farthest < cap * _FIRST_CAP
+            )
+            if is_within and not is_too_high and not is_rough:
                 check(None, {}, service.total, Claim.exactly(capped_total, float(magnitude)))
                 self.lower = self.best.total
                 return
             self.lower = max(self.lower, capped_total - magnitude * _ROUNDING)
             self.limits.check_time()
-            is_rough = may_round and not is_last
-            if not is_last:
+            if is_too_high:
+                cap = service.farthest
+            elif is_within:
+                is_rough = False
+            elif len(service.unserved) and cap >= ceiling:
+                self._insist_on(int(service.unserved[0]))
+            else:
                 cap = min(max(service.farthest, cap * _LEAST_GROWTH), cap * _MOST_GROWTH)
+                is_rough, may_shrink = may_round, False
+
+    def _insist_on(self, node: int) -> None:
+        """A node may be so light that no cap makes it worth serving. It then gets a rule."""
+        question, names = self.question, self.question.instance.names
+        sites = self.nearness.to_nodes(np.array([node]))[0].items.tolist()
+        rules = [*question.constraints, Clause({names[site]: 1 for site in sites})]
+        required = [names[site] for site in question.required]
+        excluded = [names[site] for site in question.excluded]
+        self.question = Question(question.instance, required, excluded, rules, lists_sets=False)
 
     def _capped(self, cap: int | float, is_rough: bool) -> tuple[Problem, Fraction]:
         """The coverage problem, and the weight times distance that its unit stands for."""

@@ -15,7 +15,7 @@ from twdp.base.numbers import Unit
 from twdp.base.ragged import Ragged
 from twdp.coverage.best_choice import decided
 from twdp.coverage.location.service import NOBODY, Service
-from twdp.coverage.problems.problem import Problem, Value
+from twdp.coverage.problems.problem import Choice, Problem, Value
 from twdp.coverage.question import Question
 from twdp.coverage.remainder import Remainder
 from twdp.coverage.solution import Finding, Solution, infeasible
@@ -23,6 +23,7 @@ from twdp.queries.results import Interrupted
 from twdp.solving.task import INTERRUPTED, LATE
 
 _NO_EDGES = np.empty((0, 2), np.int32)
+_NO_SITES = Choice(np.empty(0, np.int64))
 
 
 class Siting(ABC):
@@ -73,10 +74,10 @@ class Siting(ABC):
             raise Interrupted(self._handed_over(INTERRUPTED)) from None
         return self._handed_over()
 
-    def solved(self, problem: Problem) -> tuple[Finding, Service]:
+    def solved(self, problem: Problem, known: Choice | None = None) -> tuple[Finding, Service]:
         """Solve one coverage problem on the sites, and keep its choice if that is the best."""
         rest = Remainder(self.question.about(problem), self.budget)
-        finding = decided(rest, self.method, self.limits)
+        finding = decided(rest, self.method, self.limits, None, known)
         service = Service.of(finding, self.weights, self.nearness)
         if finding.selected is not None and not len(service.unserved):
             self.best = min(filter(None, [service, self.best]), key=self.measure)
@@ -91,7 +92,8 @@ class Siting(ABC):
             count, is_near = len(self._hard_nodes), self.distances <= radius
             sets = self._sites_of.where(is_near).transposed(len(self.question.open_costs))
             weights, costs = np.ones(count, np.int64), self.question.problem.costs
-            finding, service = self.solved(Problem(sets, weights, costs, _NO_EDGES))
+            # Given a choice to start from, HiGHS spends no time on a cheaper cover.
+            finding, service = self.solved(Problem(sets, weights, costs, _NO_EDGES), _NO_SITES)
             if finding.selected is None:
                 return finding
             if finding.bound is not None and finding.bound < count:
@@ -110,7 +112,7 @@ class Siting(ABC):
         too_far = np.flatnonzero((self.weights > 0) & (service.distance > radius))
         too_far = too_far[np.argsort(-service.distance[too_far], kind="stable")]
         farthest = too_far[np.unique(service.site[too_far], return_index=True)[1]]
-        stride = len(service.unserved) // (len(self._hard_nodes) // 2 + 1) + 1
+        stride = len(service.unserved) // (len(self._hard_nodes) + 1) + 1
         nodes = np.append(farthest, service.unserved[::stride])
         sites, distances = self.nearness.to_nodes(
             nodes, self.best.farthest if self.best else math.inf
@@ -133,7 +135,7 @@ class Siting(ABC):
             return f"no affordable site can serve {some_of(stranded, word='or')}"
         left = [nodes[at] for at in hard[service.site[hard] == NOBODY]]
         rules = " and the constraints" if question.constraints else ""
-        reason = f"no choice within the budget{rules} serves every node"
+        reason = f"no choice within the budget{rules} has every node within reach"
         return f"{reason}: the closest leaves out {some_of(left)}"
 
     def _handed_over(self, stopped_by: str = "") -> Solution:
@@ -146,12 +148,12 @@ class Siting(ABC):
         nodes = [instance.nodes[node] for node in served.tolist()]
         losses = (self.loss(*pair) for pair in best.without_each_site(self.nearness))
         return Solution(
-            self._amount(value),
+            self.amount(value),
             instance._cost_unit.enough_for(finding.cost / instance._cost_unit.size),
             tuple(names),
             frozenset(nodes),
             "optimal" if self.lower >= value else "feasible",
-            self._amount(min(self.lower, value)),
+            self.amount(min(self.lower, value)),
             finding.method,
             stopped_by or finding.reason,
             finding.width,
@@ -159,10 +161,10 @@ class Siting(ABC):
                 node: instance.names[site]
                 for node, site in zip(nodes, best.site[served].tolist(), strict=True)
             },
-            dict(zip(names, map(self._amount, losses), strict=True)),
+            dict(zip(names, map(self.amount, losses), strict=True)),
             self.minimized,
             dict(zip(nodes, self.nearness.unit.amounts(best.distance[served]), strict=True)),
         )
 
-    def _amount(self, value: Value) -> Any:
+    def amount(self, value: Value) -> Any:
         return None if value == math.inf else self.unit.amount(value)

@@ -19,7 +19,7 @@ from decompositions.errors import LimitError
 from twdp.base.limits import Limits, OutOfTime
 from twdp.coverage.formulations.covering_rows import Covering
 from twdp.coverage.methods import greedy
-from twdp.coverage.problems.problem import Choice, Problem, Value
+from twdp.coverage.problems.problem import Choice, Problem, Value, added_up
 from twdp.lowering.integer_program.matrix import Objective, Rows, magnitude, summable
 from twdp.queries.results import Interrupted
 from twdp.solving import costs
@@ -63,6 +63,8 @@ def solve(
     except OutOfTime:
         if start is not None and (_suits_greedy(problem) or (known and known.bound is not None)):
             return bounded(start)
+        if start is not None and not (problem.rules and problem.rules.may_score):
+            return bounded(start, added_up(problem.best_earnings(np.arange(len(kept)))))
         raise
     spending = Rows.one(np.minimum(summable(covering.costs), budget + 1), budget)
     search = Search(covering.program.with_rows(spending), covering.completed)

@@ -90,9 +90,9 @@ class CoverageTask(Task[Formulation, Any]):
         return costs.HIGHS_SLOWDOWN_TO_COVER_ALL * seconds if self.covers_all else seconds
 
     @property
-    def advice(self) -> str:
-        radius = "" if self.problem.centres is None else f", or a smaller {option('radius')}"
-        return f"Try {option('method', 'milp')}{radius}."
+    def remedy(self) -> str:
+        sets = "less overlap" if self.problem.centres is None else f"a smaller {option('radius')}"
+        return f"{sets} or fewer constraints" if self.problem.rules else sets
 
     def contest(self, rival_seconds: float) -> Contest[Formulation]:
         problem = self.reduction.problem
