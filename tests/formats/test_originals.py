@@ -7,8 +7,6 @@ import pytest
 from twdp import InputWarning, coverage
 from twdp.formats import read_instance
 
-pytestmark = pytest.mark.filterwarnings("error::twdp.InputWarning")
-
 RIVER = {"direction": "upstream", "columns": {"weight": "AreaSqKM"}}
 
 

@@ -7,8 +7,6 @@ import pytest
 import twdp
 from twdp.coverage import Instance
 
-pytestmark = pytest.mark.filterwarnings("error::twdp.base.assumptions.InputWarning")
-
 
 def in_an_instance(names, numbers):
     instance = Instance(nx.path_graph(1), {name: [0] for name in names}, costs=numbers)

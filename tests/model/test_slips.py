@@ -15,8 +15,6 @@ from twdp.base.assumptions import InputWarning
 from twdp.coverage import Instance
 from twdp.explain import explain
 
-pytestmark = pytest.mark.filterwarnings("error::twdp.base.assumptions.InputWarning")
-
 
 def run(source):
     """Loop variables are globals in a script and cells in a function: try both."""

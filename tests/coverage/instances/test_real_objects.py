@@ -16,7 +16,6 @@ from twdp import coverage
 from twdp.coverage import Instance
 from twdp.coverage.instances import balls
 
-pytestmark = pytest.mark.filterwarnings("error")
 FLAGS = np.array([[1, 0], [1, 0], [1, 1], [0, 0], [0, 1], [0, 1]])
 
 

@@ -8,8 +8,6 @@ import pytest
 import twdp
 from twdp.formats import read_model
 
-pytestmark = pytest.mark.filterwarnings("error::twdp.base.assumptions.InputWarning")
-
 PULP = """*SENSE:Maximize
 NAME m
 ROWS

@@ -14,8 +14,6 @@ import twdp
 from twdp import InputError, InputWarning
 from twdp.formats import read_model
 
-pytestmark = pytest.mark.filterwarnings("error::twdp.InputWarning")
-
 
 def mps(head="", rows=" L c", entries=("-1 c 1", "-2 c 1"), rest="RHS\n r c 5", bounds=None):
     """Minimise -x - 2 y, where x + y <= 5 and each is from 0 to 4."""

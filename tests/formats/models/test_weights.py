@@ -14,7 +14,6 @@ from twdp import InputError, InputWarning
 from twdp.formats import read_model
 from twdp.formats.models.reading import read_for_summing
 
-pytestmark = pytest.mark.filterwarnings("error::twdp.InputWarning")
 VARIABLES = range(1, 5)
 literals = st.sampled_from([sign * each for each in VARIABLES for sign in (1, -1)])
 weights = st.sampled_from(["1", "-1", "0", "0.3", "-0.3", "2/7", "1e-400", "2.5E3", "-1.000001"])

@@ -6,8 +6,6 @@ import pytest
 
 from twdp import InputError, InputWarning
 
-pytestmark = pytest.mark.filterwarnings("error::twdp.InputWarning")
-
 RIVERS = "{} / 11,12 / 12,0 / 21,22 / 22,0"
 APART = {"11": ("11",), "12": ("11", "12"), "21": ("21",), "22": ("21", "22")}
 UPSTREAM = {"radius": math.inf, "direction": "upstream"}

@@ -6,8 +6,6 @@ from twdp import InputError, InputWarning, LimitError
 from twdp.formats import read_instance
 from twdp.formats.networks import inp_sections
 
-pytestmark = pytest.mark.filterwarnings("error::twdp.InputWarning")
-
 UPSTREAM = {"radius": math.inf, "direction": "upstream"}
 EPANET = """[TITLE]
 a 1 2

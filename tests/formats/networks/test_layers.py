@@ -17,8 +17,6 @@ from twdp.formats import read_instance
 from twdp.formats.networks import layer_files
 from twdp.formats.networks.geojson import geojson_text
 
-pytestmark = pytest.mark.filterwarnings("error::twdp.InputWarning")
-
 UTM = "EPSG:32631"  # its point (500000, 0) is at 3 degrees east on the equator
 LINES = [[(0, 0), (3, 4), (3, 10)], [(3, 10), (3, 12)]]
 

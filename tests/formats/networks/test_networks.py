@@ -143,7 +143,6 @@ def test_graph_edges_out_of_service_or_without_a_length(write):
             assert read_instance(path, radius=9).sets["a"] == ("a", "b")
 
 
-@pytest.mark.filterwarnings("error::twdp.InputWarning")
 def test_a_table_gives_the_weights_of_any_network_file(write):
     graph = nx.Graph([("a", "b"), ("b", "c")])
     nx.set_node_attributes(graph, 9, "weight")

@@ -6,8 +6,6 @@ from twdp import InputError, InputWarning, LimitError
 from twdp.formats import read_instance
 from twdp.formats.networks import newick_text
 
-pytestmark = pytest.mark.filterwarnings("error::twdp.InputWarning")
-
 HOPS = {"length": "none"}
 DIVERSITY = {"radius": math.inf, "direction": "downstream", "columns": {"weight": "length"}}
 

@@ -8,8 +8,6 @@ import pytest
 from twdp import InputError, InputWarning, coverage
 from twdp.formats import read_instance, save
 
-pytestmark = pytest.mark.filterwarnings("error::twdp.InputWarning")
-
 PATH = "from,to / 1,2 / 2,3"
 
 

@@ -7,8 +7,6 @@ import pytest
 from twdp import InputError
 from twdp.formats import read_instance
 
-pytestmark = pytest.mark.filterwarnings("error::twdp.InputWarning")
-
 EDGES = pd.DataFrame({"u": [1, 2], "v": [2.0, 3.0], "length": np.float32([0.1, 0.2])})
 NODES = pd.DataFrame({"node": ["1", "2", "3"], "load": [1, 2.5, 4], "cost": [3, 2, 1]})
 

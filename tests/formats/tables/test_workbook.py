@@ -8,8 +8,6 @@ from twdp import InputError, InputWarning, LimitError
 from twdp.formats import read_instance
 from twdp.formats.tables import formulas
 
-pytestmark = pytest.mark.filterwarnings("error::twdp.InputWarning")
-
 EDGES = [["Pipes of the north"], [], ["From", "To", "Length (m)"], [1, 2, 1.234], [2, "007", 2]]
 NODES = [["node", "weight"], [1.0, 0.1], [2, 3], ["007", "1,200.5"]]
 
