@@ -7,7 +7,7 @@ from itertools import product
 from typing import TYPE_CHECKING, Any
 
 from decompositions import TreeDecomposition, decompose, make_nice
-from decompositions.errors import LimitError
+from decompositions.errors import InputError, LimitError
 from twdp.bag_programs.bag_program import MAX_STATES, BagProgram
 from twdp.bag_programs.constraint import ProgramConstraint
 from twdp.bag_programs.listing import Listing
@@ -50,6 +50,8 @@ def assert_matches_brute_force(
     ------
     AssertionError
         With an assignment on which the two differ.
+    InputError
+        If `model` is not a Model.
     LimitError
         If the model is too large.
 
@@ -61,6 +63,10 @@ def assert_matches_brute_force(
     >>> _ = model.add(twdp.Count(["a", "b", "c"], at_most=1))
     >>> twdp.testing.assert_matches_brute_force(model, lambda x: sum(x.values()) <= 1)
     """
+    if not isinstance(model, Model):
+        raise InputError(
+            f"Expected a twdp.Model, not {type(model).__name__}. Add the constraint to a small one."
+        )
     if math.prod(map(len, model.domains.values())) > _MAX_ASSIGNMENTS:
         raise LimitError(f"Brute force takes at most {_MAX_ASSIGNMENTS:,} assignments.")
     for each in model.constraints:

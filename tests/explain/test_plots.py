@@ -133,6 +133,14 @@ def test_the_explain_command(tmp_path, capsys):
     assert "too large to show" in capsys.readouterr().err
 
 
+def test_a_median_from_a_table_has_a_star_among_the_nodes_of_each_site():
+    instance = coverage.Instance.from_matrix([[1, 9], [2, 8], [8, 2], [9, 1]], radius=float("inf"))
+    ax = plot_solution(instance, coverage.p_median(instance, 2))
+    drawn = {each.get_label(): each.get_offsets().tolist() for each in ax.collections}
+    assert [drawn["covered"].index(star) // 2 for star in drawn["chosen site"]] == [0, 1]
+    assert [each.get_text() for each in ax.get_legend().get_texts()] == ["chosen site"]
+
+
 def test_a_median_shows_which_site_serves_each_node():
     instance = coverage.Instance.from_radius(nx.path_graph(6), float("inf"), length=None)
     ax = plot_solution(instance, coverage.p_median(instance, 2))

@@ -121,6 +121,8 @@ def test_the_helper_accepts_a_right_family_and_catches_wrong_ones():
     ]:
         with pytest.raises(AssertionError, match=message):
             assert_matches_brute_force(model, reference)
+    with pytest.raises(twdp.InputError, match="Add the constraint to a small one"):
+        assert_matches_brute_force(Even(range(3)))
     model = free(3)
     model.add(Odd(range(3)))
     with pytest.raises(AssertionError, match="<Odd on"):

@@ -107,7 +107,10 @@ def _quota(text: str, instance: "Instance") -> "twdp.Count":
             f"--quota takes GROUP=MIN:MAX, as north=2: or south=1:3; this is {text!r}."
         )
     if not instance.groups:
-        raise InputError("--quota needs a 'group' column among the sites or the sets.")
+        raise InputError(
+            "--quota needs a 'group' column among the sites or the sets. "
+            "Name yours with --column group=NAME."
+        )
     try:
         (group,) = _labels([found[1]], instance.groups, "group")
     except InputError as error:

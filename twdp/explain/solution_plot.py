@@ -1,5 +1,6 @@
 """A coverage solution, drawn on its network."""
 
+from collections import defaultdict
 from itertools import cycle, product
 from typing import TYPE_CHECKING, Any
 
@@ -54,9 +55,16 @@ def plot_solution(instance: Instance, solution: Solution, ax: "Axes | None" = No
     if not (solution.covered <= index.keys() and set(solution.selected) <= numbers.keys()):
         raise InputError("This solution belongs to another instance.")
     ax = ax or new_axes(8, 6.5)
+    served: defaultdict[Any, list[int]] = defaultdict(list)
+    if solution.minimized:
+        for node, site in solution.served_by.items():
+            served[site].append(index[node])
     network = nx.Graph()
     network.add_nodes_from((at, instance.graph.nodes.get(node, {})) for node, at in index.items())
     network.add_edges_from(edges.tolist())
+    if not len(edges):  # then only the layout can show which nodes belong together
+        for members in served.values():
+            nx.add_star(network, members)
     places = positions(network).reshape(-1, 2)
     x, y = places.T
     covered, colours = (
@@ -91,19 +99,25 @@ def plot_solution(instance: Instance, solution: Solution, ax: "Axes | None" = No
     for name in solution.selected:
         if instance.radii:
             stars.setdefault(index[name], []).append(short_name(name))
-        elif len(members := instance._problem.sets.row(numbers[name])):
-            spread = np.linalg.norm(places[members] - places[members].mean(axis=0), axis=1)
-            stars.setdefault(members[spread.argmin()], []).append(short_name(name))
+            continue
+        held = served[name] if solution.minimized else instance._problem.sets.row(numbers[name])
+        if len(held):
+            spread = np.linalg.norm(places[held] - places[held].mean(axis=0), axis=1)
+            stars.setdefault(held[spread.argmin()], []).append(short_name(name))
     size = float(np.clip(2500 / (len(stars) + 1), 22, 170))
     star: dict[str, Any] = {"marker": "*", "edgecolors": INK, "linewidths": 0.4, "zorder": 3}
-    ax.scatter(x[list(stars)], y[list(stars)], s=size, c=ORANGE, label="chosen set", **star)
+    label = "chosen site" if solution.minimized else "chosen set"
+    chosen = ax.scatter(x[list(stars)], y[list(stars)], s=size, c=ORANGE, label=label, **star)
     if coordinates(network) is not None:
         ax.set_aspect("equal", adjustable="datalim")
     ax.margins(0.07)
     ax.set_axis_off()
     ax.set_title(_headline(instance, solution))
-    legend = ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3, frameon=False)
-    for handle, area in zip(legend.legend_handles, (45, 45, 150), strict=True):
+    keys = [chosen] if solution.minimized else ax.get_legend_handles_labels()[0]
+    below: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": 3}
+    legend = ax.legend(handles=keys, frameon=False, **below)
+    for handle, key in zip(legend.legend_handles, keys, strict=True):
+        area = 150 if key is chosen else 45
         handle.set(sizes=[area], linewidth=0.7)  # type: ignore[union-attr]
 
     names = []
