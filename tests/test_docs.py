@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -9,15 +10,19 @@ from pathlib import Path
 
 import pytest
 
+from twdp.cli.app import run
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # The environment of this test stands in for the one that the README installs.
 INSTALL = re.compile(r"python3 -m venv \.venv && \.venv/bin/pip install [^&]* && \.venv/bin/")
+# Starting a process takes a second, so commands that need no shell run in this one.
+PLAIN_COMMANDS = re.compile(r"(twdp [^|&;<>$*`\\\n]*\n)+")
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
 @each_page
-def test_code_blocks_run(page, tmp_path, monkeypatch):
+def test_code_blocks_run(page, tmp_path, monkeypatch, capsys):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
@@ -27,6 +32,11 @@ def test_code_blocks_run(page, tmp_path, monkeypatch):
         assert language in ("python", "sh", "text", "json")
         if language == "python":
             exec(compile(code, page.name, "exec"), names)
+        elif language == "sh" and PLAIN_COMMANDS.fullmatch(joined := code.replace("\\\n", "")):
+            for line in joined.splitlines():
+                status, notes = run(shlex.split(line, comments=True)[1:]), capsys.readouterr().err
+                assert status == 0, f"{line}\n{notes}"
+                assert "Note:" not in notes, line
         elif language == "sh":
             code = INSTALL.sub("", code)
             if code.startswith(

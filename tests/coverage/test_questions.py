@@ -125,12 +125,13 @@ def test_a_time_limit_gives_the_best_found_with_a_bound():
         coverage.solve(instance, 200, "dp", time_limit=0)
 
 
-def test_memory_limits_and_a_huge_budget():
+def test_memory_limits_and_a_huge_budget(monkeypatch):
     instance = coverage.Instance(*instances.tree(100))
     assert coverage.solve(instance, 10**18).value == coverage.solve(instance, 100).value
     for method in "auto", "dp":
         with pytest.raises(twdp.LimitError, match="1 byte"):
             coverage.solve(instance, 5, method, memory=1)
+    monkeypatch.setattr("twdp.solving.costs.PATIENCE", 0.1)  # with a search that cannot succeed
     dense = coverage.Instance.from_radius(nx.grid_2d_graph(10, 10), 3)
     with pytest.raises(twdp.LimitError, match='Try method="milp", or a smaller radius='):
         coverage.solve(dense, 5, "dp", memory="1M")

@@ -74,7 +74,7 @@ def test_bad_constraints_and_shares_are_explained():
     near = coverage.Instance.from_radius(nx.path_graph(["N17", "b"]), 1, decay="linear")
     for keywords, message in [
         ({"constraints": [twdp.Parity(["n17"])]}, r"'n17', which a constraint uses.*'N17'"),
-        ({"constraints": [len]}, "not a Predicate"),
+        ({"constraints": [len]}, "such as a Predicate"),
         ({"shares": (0, 1)}, "Decay does not go with shares"),
         ({"shares": 0.5}, "list what a node earns"),
     ]:

@@ -216,7 +216,7 @@ def _adopt(constraint: Constraint) -> None:
     """A user's class may lack what `Constraint` gives, above all if it is a dataclass."""
     if not isinstance(constraint, Constraint):
         raise InputError(
-            "add takes one constraint, such as a Predicate, Score, Table or Fold, "
+            "Expected one constraint, such as a Predicate, Score, Table or Fold, "
             f"not {reprlib.repr(constraint)}."
         )
     if not hasattr(constraint, "scope"):
