@@ -141,6 +141,7 @@ def steiner() -> Iterator[Row]:
                 ours=f"{row.ours}, {peak / 1e9:.1f} GB",
                 target="30 s, 4 GB" + ", 10 times" * (peer_seconds > 1),
                 met=is_solved and (row.met or peer_seconds <= 1),
+                speedup=None,  # the picture is of races with other tools
             )
     yield Row(
         "Steiner trees of width 10",

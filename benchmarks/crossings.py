@@ -63,7 +63,8 @@ def rows() -> Iterator[Row]:
             is_met,
         )
         if case == SLACK:
-            yield race(str(case), seconds["auto"], "`milp`", seconds["milp"], 4)
+            peer = f"`milp` {format_seconds(seconds['milp'])}"
+            yield race(str(case), seconds["auto"], peer, seconds["milp"], 4)
 
 
 def question(case: Case) -> Callable[..., coverage.Solution]:
